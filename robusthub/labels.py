@@ -1,0 +1,95 @@
+"""How labels are matched: ``4`` is ``"4"``, and padding, case and Unicode form do not count."""
+
+import difflib
+import unicodedata
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+
+Labels = tuple[Hashable, ...]
+
+
+def label_key(label: object) -> str:
+    """The form in which two labels are compared."""
+    if isinstance(label, float | np.floating) and float(label).is_integer():
+        label = int(label)
+    text = " ".join(str(label).split())
+    if text.isascii():
+        return text.lower()
+    return unicodedata.normalize("NFC", unicodedata.normalize("NFD", text).casefold())
+
+
+def printable(text: object) -> str:
+    """Text with its control characters spelled out, so that it cannot drive a terminal."""
+    return "".join(
+        repr(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char
+        for char in str(text)
+    )
+
+
+def quote(label: object) -> str:
+    """A user's label or value as it stands in a message."""
+    text = printable(label)
+    return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'
+
+
+def listing(labels: Sequence[object], most: int = 6) -> str:
+    """The first few labels, quoted, and a count of the rest."""
+    rest = f" and {len(labels) - most:,} more" if len(labels) > most else ""
+    return ", ".join(quote(label) for label in labels[:most]) + rest
+
+
+def suggestion(label: object, known: Sequence[object]) -> str:
+    """A sentence that offers the nearest known label, or else lists some."""
+    by_key = {label_key(each): each for each in known}
+    nearest = difflib.get_close_matches(label_key(label), by_key, n=1)
+    return f"Did you mean {quote(by_key[nearest[0]])}?" if nearest else f"They are {listing(known)}."
+
+
+def as_list(values: Any, name: str) -> list[Any]:
+    """The items of a collection, as plain Python values. A string is not a collection."""
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        raise InputError(f"{name} must be a list, but is {quote(values)}. Put its items in square brackets.")
+    return [value.item() if isinstance(value, np.number | np.str_) else value for value in values]
+
+
+def as_labels(values: Any, name: str) -> Labels:
+    """Labels that are all present and all different."""
+    labels = as_list(values, name)
+    seen: dict[str, object] = {}
+    for place, label in enumerate(labels):
+        key = label_key(label)
+        absent = label is None or key in ("", "<na>") or (isinstance(label, float) and np.isnan(label))
+        if absent or not isinstance(label, Hashable):
+            raise InputError(f"{name}: item {place + 1} is {quote(label)}. Give a name or a number.")
+        if key in seen:
+            twin = "" if str(seen[key]) == str(label) else f" (it matches {quote(seen[key])})"
+            raise InputError(f"{name}: {quote(label)} is repeated{twin}. Give each label once.")
+        seen[key] = label
+    return tuple(labels)
+
+
+def positions(wanted: Iterable[object], known: Sequence[object], place: str, kind: str) -> np.ndarray:
+    """Where each wanted label stands among the known ones, which are ``kind``: "nodes" or "hubs"."""
+    index: Mapping[str, int] = {label_key(label): at for at, label in enumerate(known)}
+    found = []
+    for label in wanted:
+        at = index.get(label_key(label))
+        if at is None:
+            raise InputError(
+                f"{place}: {quote(label)} is not one of the {len(known):,} {kind}. {suggestion(label, known)}"
+            )
+        found.append(at)
+    return np.array(found, dtype=np.intp)
+
+
+def alignment(given: Iterable[object], known: Sequence[object], place: str, kind: str) -> np.ndarray:
+    """The order that turns the given labels into the known ones. Both must name the same things."""
+    found = positions(as_labels(given, place), known, place, kind)
+    if len(found) < len(known):
+        missing = [known[at] for at in np.setdiff1d(np.arange(len(known)), found)]
+        raise InputError(f"{place}: nothing for {listing(missing)}. Give all {len(known):,} {kind}.")
+    return np.argsort(found)

@@ -1,0 +1,86 @@
+"""Demand and distances before the hubs are chosen."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .display import count
+from .errors import InputError
+from .labels import Labels, as_labels, positions
+from .network import Network
+from .values import Value
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Region(Value):
+    """Demand and distances among n nodes, any of which could be a hub.
+
+    Parameters
+    ----------
+    demand, distance
+        (n, n), origins by destinations. ``distance`` has a zero diagonal and need not be a metric.
+    nodes, coordinates
+        As for `Network`.
+    collection_rate, transfer_rate, distribution_rate
+        Cost of one unit of demand over one unit of distance: to a hub, between hubs, and from a hub.
+    """
+
+    demand: np.ndarray
+    distance: np.ndarray
+    nodes: Labels
+    coordinates: np.ndarray | None
+    collection_rate: float
+    transfer_rate: float
+    distribution_rate: float
+    geographic: bool = field(init=False)
+
+    def __init__(
+        self,
+        demand: Any,
+        distance: Any,
+        *,
+        nodes: Any = None,
+        coordinates: Any = None,
+        collection_rate: float = 1,
+        transfer_rate: float = 1,
+        distribution_rate: float = 1,
+    ) -> None:
+        n, _ = checks.shape_of(demand, "demand", 2, "(nodes, nodes)")
+        axis = checks.axis_of(nodes, "nodes", n, [demand, distance, coordinates])
+        coordinates, geographic = checks.points(coordinates, axis)
+        self._set(
+            demand=checks.array(demand, "demand", axis, axis),
+            distance=checks.square(distance, "distance", axis),
+            nodes=axis.labels,
+            coordinates=coordinates,
+            geographic=geographic,
+            collection_rate=checks.number(collection_rate, "collection_rate"),
+            transfer_rate=checks.number(transfer_rate, "transfer_rate"),
+            distribution_rate=checks.number(distribution_rate, "distribution_rate"),
+        )
+
+    def with_hubs(self, hubs: Any) -> Network:
+        """The network with these nodes as hubs, in the order given. Each hub serves itself."""
+        at = positions(as_labels(hubs, "hubs"), self.nodes, "hubs", "nodes")
+        if not len(at):
+            raise InputError("hubs is empty. Name at least one node.")
+        allowed = np.ones((len(self.nodes), len(at)), dtype=bool)
+        allowed[at] = np.eye(len(at), dtype=bool)
+        network = Network(
+            self.demand,
+            self.collection_rate * self.distance[:, at],
+            self.transfer_rate * self.distance[np.ix_(at, at)],
+            self.distribution_rate * self.distance[at].T,
+            nodes=self.nodes,
+            hubs=[self.nodes[hub] for hub in at],
+            allowed=allowed,
+            coordinates=self.coordinates,
+        )
+        network._set(geographic=self.geographic)
+        return network
+
+    def __repr__(self) -> str:
+        rates = f"{self.collection_rate:g}, {self.transfer_rate:g}, {self.distribution_rate:g}"
+        return f"Region({count(len(self.nodes), 'node')}, rates {rates})"
