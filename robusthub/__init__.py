@@ -27,7 +27,15 @@ _NAMES = {
     "studies.gap_table": ["GapTable"],
     "studies.locate": ["locate"],
     "studies.sweep": ["gap_table", "sweep"],
-    "io": ["read_allocation", "read_history", "read_matrix", "read_orlib", "read_tables", "write_table"],
+    "io": [
+        "read_allocation",
+        "read_allowed",
+        "read_history",
+        "read_matrix",
+        "read_orlib",
+        "read_tables",
+        "write_table",
+    ],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted([*_HOMES, "datasets", "plot"])
@@ -48,6 +56,7 @@ if TYPE_CHECKING:
     from .evaluate import worst_case as worst_case
     from .history import History as History
     from .io import read_allocation as read_allocation
+    from .io import read_allowed as read_allowed
     from .io import read_history as read_history
     from .io import read_matrix as read_matrix
     from .io import read_orlib as read_orlib

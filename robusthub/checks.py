@@ -98,7 +98,7 @@ def array(value: Any, name: str, *axes: Axis, signed: bool = False) -> np.ndarra
     if raw.dtype.kind in "biuf":
         numbers = np.array(raw, dtype=np.float64, order="C")
     else:
-        numbers = np.vectorize(_as_float, otypes=[np.float64])(raw).copy(order="C")
+        numbers = np.vectorize(as_float, otypes=[np.float64])(raw).copy(order="C")
     good = (numbers >= (-LARGEST if signed else 0)) & (numbers <= LARGEST)
     if not good.all():
         at = tuple(np.argwhere(~good)[0])
@@ -109,7 +109,8 @@ def array(value: Any, name: str, *axes: Axis, signed: bool = False) -> np.ndarra
     return numbers
 
 
-def _as_float(cell: Any) -> float:
+def as_float(cell: Any) -> float:
+    """A cell as a number, or NaN if it is none."""
     try:
         return math.nan if isinstance(cell, complex) else float(cell)
     except (TypeError, ValueError, OverflowError):

@@ -3,7 +3,7 @@
 import html
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -111,8 +111,8 @@ def to_markdown(frame: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
 
-def to_latex(frame: pd.DataFrame) -> str:
-    """A ``tabular`` that needs the booktabs package and no other."""
+def to_latex(frame: pd.DataFrame, heads: Mapping[str, str] | None = None) -> str:
+    """A ``tabular`` that needs the booktabs package and no other. ``heads`` gives columns a heading in LaTeX."""
 
     def escape(text: str) -> str:
         return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(char, char) for char in text))
@@ -122,9 +122,10 @@ def to_latex(frame: pd.DataFrame) -> str:
         [r"$\infty$" if r and text == "inf" else text for text, r in zip(row, right, strict=True)]
         for row in rows
     ]
-    header, *body = [" & ".join(row) + r" \\" for row in _padded(rows, right)]
+    header = [(heads or {}).get(name, text) for name, text in zip(frame.columns, rows[0], strict=True)]
+    head, *body = [" & ".join(row) + r" \\" for row in [header, *_padded(rows[1:], right)]]
     begin = r"\begin{tabular}{" + "".join("r" if r else "l" for r in right) + "}"
-    return "\n".join([begin, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
+    return "\n".join([begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def _escape_html(text: str) -> str:

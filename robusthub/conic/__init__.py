@@ -1,0 +1,1 @@
+"""CVXPY models: relaxations and their rounding, and the mixed-integer model."""

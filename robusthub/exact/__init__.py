@@ -1,0 +1,1 @@
+"""The combinatorial search: proven optima for nominal and norm-ball problems."""

@@ -1,0 +1,94 @@
+"""The conic method: presolve, relax, round, polish."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..constraints import SideConstraints
+from ..errors import InfeasibleError, SolveError
+from ..evaluate import Objective
+from ..incumbent import Incumbent
+from ..run import Run
+from .plan import IN_PROCESS, make_plan
+from .rounding import ROUNDINGS
+from .settings import Conic, pick_formulation
+from .worker import relax_apart
+
+if TYPE_CHECKING:
+    from .relaxation import Relaxation, Relaxed
+
+
+class ConicMethod:
+    """Solves an objective at its budget or any lower one, with one compiled model."""
+
+    def __init__(
+        self, objective: Objective, settings: Conic, side: SideConstraints | None, seed: int
+    ) -> None:
+        robust = not objective.is_nominal
+        if settings.solver != "CLARABEL":  # Which takes every model here.
+            from .solvers import require
+
+            require(settings.solver, objective.uncertainty if robust else None)
+        objective = objective if robust else Objective(objective.network)
+        formulation = pick_formulation(settings.formulation, objective, robust)
+        self.plan = make_plan(objective, formulation, side, settings.presolve)
+        self.settings, self.seed = settings, seed
+        self._relaxation: Relaxation | None = None
+
+    def solve(self, best: Incumbent, run: Run) -> None:
+        """Give the incumbent the best rounding and the relaxation's bound."""
+        plan = self.plan
+        if plan.is_trivial:
+            best.fractional = plan.alive.astype(float)
+            best.offer_only(plan.alive.argmax(axis=1))
+            return
+        if run.remaining == np.inf:
+            plan.require_room()
+        if self.settings.polish:
+            best.offer_polished(best.start, run.share(0.5))
+        if run.stopped:
+            return
+        if reason := plan.refusal(run.remaining):
+            best.give_up(reason)
+            return
+        relaxed = self._relax(best.objective.uncertainty.budget, run)
+        if relaxed is None:
+            return
+        best.raise_bound(relaxed.bound)
+        best.shift = relaxed.shift
+        best.out_of_time = relaxed.timed_out
+        if relaxed.fractional is not None:
+            best.fractional = relaxed.fractional
+            self._round(relaxed.fractional, best, run)
+        elif relaxed.status == "infeasible" and plan.side and best.chosen is None:
+            raise InfeasibleError(
+                "No allocation meets the constraints, not even a fractional one. Loosen them."
+            )
+        if best.chosen is None and plan.side and not (run.stopped or best.out_of_time):
+            raise SolveError(
+                f'None of the {self.settings.rounds:,} roundings meets the constraints. Use method="exact" or "auto".'
+            )
+
+    def _relax(self, budget: float, run: Run) -> "Relaxed | None":
+        if self.plan.size > IN_PROCESS:
+            return relax_apart(self.plan, self.settings, budget, run)
+        from .relaxation import Relaxation
+
+        self._relaxation = self._relaxation or Relaxation(self.plan, self.settings)
+        return None if run.stopped else self._relaxation.solve(budget, run.remaining)
+
+    def _round(self, fractional: np.ndarray, best: Incumbent, run: Run) -> None:
+        chosen, split = fractional.argmax(axis=1), fractional.max(axis=1) < 1
+        draws = chosen[None, split]
+        if split.any():
+            draws = ROUNDINGS[self.settings.rounding](fractional[split], self.settings.rounds, self.seed)
+        rounded = Incumbent(best.objective, best.side)
+        for draw in {draw.tobytes(): draw for draw in draws}.values():
+            chosen[split] = draw
+            rounded.offer(chosen)
+            if run.stopped or rounded.cost <= best.bound * (1 + 1e-9):
+                break
+        if rounded.chosen is not None:
+            best.offer(rounded.chosen, rounded.cost)
+            if self.settings.polish:
+                best.offer_polished(rounded.chosen, run)

@@ -1,0 +1,123 @@
+"""What a model will hold, and so how large it will be, known before anything is built."""
+
+import math
+import os
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..constraints import SideConstraints
+from ..errors import SolveError
+from ..evaluate import Objective
+from ..network import nearest_hubs
+from ..presolve import undominated
+from .settings import FLOW_FORMULATIONS
+
+MAX_VARIABLES = 2_500_000
+BYTES_A_VARIABLE = 3_000  # Measured, with CVXPY's copies and Clarabel's factorisation.
+# A model of up to this many variables takes about a second. A larger one gets a process of its own.
+IN_PROCESS = 40_000
+# Optimistic rates: a model that cannot be solved in time at these is not built.
+SECONDS_A_VARIABLE, SECONDS_TO_IMPORT = 1e-5, 0.7
+
+WAY_OUT = (
+    'method="exact" builds no model for a nominal or NormBall problem without constraints. '
+    "Otherwise, narrow the choices with `allowed`."
+)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A formulation of an objective over the (n, k) choices that are ``alive``.
+
+    A ``settled`` node has one choice and no variables. Lanes among such nodes fold into constants.
+    """
+
+    objective: Objective
+    formulation: str
+    alive: np.ndarray
+    settled: np.ndarray
+    side: SideConstraints | None = None
+
+    @cached_property
+    def lanes(self) -> tuple[np.ndarray, np.ndarray]:
+        """Origins and destinations of the lanes that count and that have an end still to choose."""
+        origins, destinations = np.nonzero(
+            self.objective.active_lanes() & ~np.outer(self.settled, self.settled)
+        )
+        return origins, destinations
+
+    @cached_property
+    def coupled(self) -> np.ndarray:
+        """Which of those lanes join two different nodes that both have variables."""
+        origins, destinations = self.lanes
+        return ~self.settled[origins] & ~self.settled[destinations] & (origins != destinations)
+
+    @cached_property
+    def pairs(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The unordered pairs of the coupled lanes, as first and second nodes, and each lane's pair."""
+        origins, destinations = (ends[self.coupled] for ends in self.lanes)
+        n = len(self.alive)
+        codes = np.minimum(origins, destinations) * n + np.maximum(origins, destinations)
+        codes, pair_of_lane = np.unique(codes, return_inverse=True)
+        return codes // n, codes % n, pair_of_lane
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether presolve has left nothing to choose."""
+        return bool(self.settled.all())
+
+    @cached_property
+    def size(self) -> int:
+        """About how many variables the model has."""
+        free, alive = ~self.settled, self.alive[~self.settled].astype(float)
+        active = self.objective.active_lanes()
+        linked = np.triu((active | active.T)[np.ix_(free, free)], 1)
+        counts, k = alive.sum(axis=1), alive.shape[1]
+        size = counts.sum()
+        if self.formulation == "lp1":
+            size += counts @ linked @ counts
+        elif self.formulation != "lp2":
+            size += np.vdot(alive, linked @ alive)
+        if self.formulation in FLOW_FORMULATIONS:
+            size += len(alive) * k * (k - 1)
+        if self.objective.loadings.nnz:
+            size += np.count_nonzero(active) - np.count_nonzero(active[np.ix_(~free, ~free)])
+        return int(size)
+
+    def refusal(self, seconds: float = math.inf) -> str:
+        """Why the model must not be built, with this much time left; empty if it may."""
+        model = f'The "{self.formulation}" model would have {self.size:,} variables'
+        limit = min(MAX_VARIABLES, _memory() // BYTES_A_VARIABLE)
+        if self.size > limit:
+            return f"{model}, and the limit is {limit:,} (about {limit * BYTES_A_VARIABLE / 1e9:.1f} GB). {WAY_OUT}"
+        loaded = "cvxpy" in sys.modules and self.size <= IN_PROCESS
+        needed = self.size * SECONDS_A_VARIABLE + (0 if loaded else SECONDS_TO_IMPORT)
+        if needed > seconds:
+            return f"{model} and needs {needed:.2g} s or more, but {seconds:.2g} s are left. Raise the time limit. {WAY_OUT}"
+        return ""
+
+    def require_room(self) -> None:
+        """Raise SolveError if the model is too large for memory."""
+        if reason := self.refusal():
+            raise SolveError(reason)
+
+
+def make_plan(objective: Objective, formulation: str, side: SideConstraints | None, presolve: bool) -> Plan:
+    """A plan for the objective at its budget and every lower one. It presolves only where that is valid."""
+    network = objective.network
+    valid = presolve and side is None and objective.uncertainty.is_monotone(network)
+    alive = undominated(network) if valid else network.allowed
+    if valid:  # A node that no lane touches may as well be at its nearest hub.
+        idle = objective.idle_nodes()
+        alive[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]
+    return Plan(objective, formulation, alive, presolve & (alive.sum(axis=1) == 1), side)
+
+
+def _memory() -> int:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError):  # Windows does not tell.
+        return MAX_VARIABLES * BYTES_A_VARIABLE

@@ -1,0 +1,85 @@
+"""The settings of the conic method. Importing them does not load CVXPY."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .. import checks
+from ..errors import InputError
+from ..evaluate import Objective
+from ..labels import quote
+from ..values import Value
+from .rounding import ROUNDINGS
+
+FLOW_FORMULATIONS = ("lp2", "lp2prime", "lp3")
+FORMULATIONS = ("lp1", *FLOW_FORMULATIONS, "uniform")
+
+
+@dataclass(frozen=True)
+class Conic(Value):
+    """A method for `solve`: presolve, relax, round, polish.
+
+    Parameters
+    ----------
+    formulation
+        As for `formulate`.
+    solver, solver_options
+        Any solver that CVXPY has installed, and its own settings.
+    rounding, rounds
+        "geometric" or "kleinberg_tardos", and how many roundings to draw.
+    presolve
+        Drop dominated hubs first, where that is valid.
+    polish
+        Improve the best rounding by single-node moves.
+    """
+
+    formulation: str | None = None
+    solver: str = "CLARABEL"
+    rounding: str = "geometric"
+    rounds: int = 5000
+    presolve: bool = True
+    polish: bool = True
+    solver_options: Mapping[str, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.formulation is not None:
+            checks.choice(self.formulation, "formulation", FORMULATIONS)
+        checks.choice(self.rounding, "rounding", ROUNDINGS)
+        checks.whole(self.rounds, "rounds", 1)
+        for name in "presolve", "polish":
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {quote(getattr(self, name))}. Give True or False.")
+        self._set(solver=checks.instance(self.solver, "solver", str).upper())
+        if self.solver_options is not None:
+            options = checks.instance(self.solver_options, "solver_options", Mapping)  # type: ignore[type-abstract]
+            self._set(solver_options=dict(options))
+
+
+PAPER = Conic(presolve=False, polish=False)
+
+
+def uniform_refusal(objective: Objective) -> str:
+    """Why the paper's counterpart does not hold for this objective; empty if it does."""
+    transfer = objective.network.transfer
+    costs = transfer.ravel()[:-1].reshape(-1, len(transfer) + 1)[:, 1:]  # All but the diagonal.
+    if costs.size and costs.min() != costs.max():
+        return f"the inter-hub costs run from {costs.min():g} to {costs.max():g}, and it needs them equal"
+    if not objective.uncertainty.is_monotone(objective.network):
+        return "the set may hold negative demands, and it needs a monotone set"
+    return ""
+
+
+def pick_formulation(name: str | None, objective: Objective, robust: bool, integer: bool = False) -> str:
+    """The formulation asked for, if it holds, or the default."""
+    if name is None:
+        if integer or (robust and uniform_refusal(objective)):
+            return "lp1"
+        return "uniform" if robust else "lp3"
+    checks.choice(name, "formulation", FORMULATIONS)
+    if name == "uniform" and (reason := uniform_refusal(objective)):
+        raise InputError(f'Formulation "uniform" does not hold: {reason}. Use "lp1", which always does.')
+    if robust and name in FLOW_FORMULATIONS:
+        raise InputError(
+            f'Formulation "{name}" is for nominal demand only. With a set, use "lp1" or "uniform".'
+        )
+    return name

@@ -1,0 +1,80 @@
+"""Calling CVXPY's solvers: which can take a model, their settings, and what their answers mean."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import cvxpy as cp
+
+from ..errors import InputError
+from ..labels import listing, quote
+from ..uncertainty import UncertaintySet
+
+TIME_LIMITS = {"CLARABEL": "time_limit", "HIGHS": "time_limit", "SCS": "time_limit_secs"}
+DEFAULTS: dict[str, dict[str, Any]] = {
+    # One thread: workers do not fight over cores, and a result is the same in all of them.
+    "CLARABEL": {"max_threads": 1, "accept_unknown": True},
+    "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 20_000},
+    "HIGHS": {"mip_rel_gap": 1e-9},
+}
+SCS_INTERRUPTED = -5
+
+
+def takes(solver: str, uncertainty: UncertaintySet | None, integer: bool = False) -> bool:
+    """Whether a solver can take this set's counterpart. Asked of CVXPY, on a model of two variables."""
+    exposure = cp.Variable(2, boolean=integer)
+    cost = cp.sum(exposure) if uncertainty is None else uncertainty.counterpart(exposure, 1.0)
+    try:
+        cp.Problem(cp.Minimize(cost), [exposure >= 0]).get_problem_data(solver)
+    except cp.SolverError:
+        return False
+    return True
+
+
+def require(solver: str, uncertainty: UncertaintySet | None, integer: bool = False) -> None:
+    """Refuse a solver that is missing or cannot take the model, and name one that can."""
+    installed = cp.installed_solvers() if solver not in DEFAULTS else []
+    if installed and solver not in installed:
+        raise InputError(
+            f"Solver {quote(solver)} is not installed. Choose from {listing(installed, most=20)}."
+        )
+    if not takes(solver, uncertainty, integer):
+        needs = [] if takes("HIGHS", uncertainty) else ["cones"]
+        needs += ["integer variables"] if integer else []
+        able = next(
+            (name for name in [*DEFAULTS, *cp.installed_solvers()] if takes(name, uncertainty, integer)), None
+        )
+        remedy = f"Use {quote(able)}." if able else 'Install SCIP, or use solve(method="exact").'
+        raise InputError(
+            f"Solver {quote(solver)} cannot take this model's {' and '.join(needs) or 'constraints'}. {remedy}"
+        )
+
+
+def run_solver(
+    problem: Any, solver: str, options: Mapping[str, Any] | None, seconds: Callable[[], float] | None = None
+) -> str:
+    """Solve, and return CVXPY's status. Values and duals are set wherever the solver left some.
+
+    ``seconds`` is a function that gives the time left, asked once the model is compiled.
+    """
+    settings = DEFAULTS.get(solver, {}) | dict(options or {})
+    data, chain, inverse = problem.get_problem_data(solver, solver_opts=settings)
+    if seconds and solver in TIME_LIMITS and (left := seconds()) < math.inf:
+        name = TIME_LIMITS[solver]
+        settings[name] = min(max(left, 1e-3), settings.get(name, math.inf))  # SCS reads 0 as no limit.
+    verbose = settings.pop("verbose", False)
+    try:
+        # No warm start: it would keep Clarabel's earlier settings, and make a result depend on the past.
+        raw = chain.solve_via_data(problem, data, warm_start=False, verbose=verbose, solver_opts=settings)
+    except (TypeError, ValueError) as error:
+        if not options:
+            raise
+        raise InputError(f"solver_options {dict(options)}: {error} See the settings of {solver}.") from error
+    except cp.SolverError:
+        return str(cp.SOLVER_ERROR)
+    if solver == "SCS" and raw["info"]["status_val"] == SCS_INTERRUPTED:
+        raise KeyboardInterrupt  # SCS takes Ctrl-C for itself and reports a failure.
+    solution = chain.invert(raw, inverse)
+    if solution.status in cp.settings.SOLUTION_PRESENT + cp.settings.INF_OR_UNB:
+        problem.unpack(solution)
+    return str(solution.status)

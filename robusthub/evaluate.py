@@ -1,0 +1,156 @@
+"""The one evaluator: what an allocation costs, at nominal demand and in its worst case."""
+
+import copy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .display import Block, Result, amount, count
+from .network import Network, access_costs, as_network, hub_positions, route_costs
+from .uncertainty import NormBall, UncertaintySet
+from .uncertainty.base import as_set
+from .values import Value
+
+# Two costs that differ by this share or less are equal: the difference is rounding.
+TIE = 1e-12
+
+CERTAIN = NormBall(0, 0)
+
+
+class Objective:
+    """The worst-case cost of allocations, given as hub positions. The set is in the network's order."""
+
+    def __init__(self, network: Network, uncertainty: UncertaintySet | None = None) -> None:
+        self.network = network
+        self.uncertainty = uncertainty or CERTAIN
+        self.loadings: sparse.csr_array = self.uncertainty.loadings(network)
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the set holds the nominal demand alone."""
+        return self.uncertainty.budget == 0 or self.loadings.nnz == 0
+
+    def at(self, budget: float) -> "Objective":
+        """The same objective at another budget."""
+        changed = copy.copy(self)
+        changed.uncertainty = self.uncertainty.with_budget(budget)
+        return changed
+
+    def terms(self, chosen: np.ndarray) -> tuple[float, float]:
+        """The nominal cost, and the protection that the worst case adds to it."""
+        costs = route_costs(self.network, chosen).ravel()
+        protection = 0.0 if self.is_nominal else self.uncertainty.protection(self.loadings @ costs)
+        # einsum, since a threaded BLAS rounds differently in a worker than in the main process.
+        return float(np.einsum("l,l", self.network.demand.ravel(), costs)), protection
+
+    def cost(self, chosen: np.ndarray) -> float:
+        """The worst-case cost."""
+        return sum(self.terms(chosen))
+
+    def worst_demand(self, chosen: np.ndarray) -> np.ndarray:
+        """The (n, n) demand in the set at which the allocation costs most."""
+        if self.is_nominal:
+            return self.network.demand
+        exposure = self.loadings @ route_costs(self.network, chosen).ravel()
+        change = self.uncertainty.worst_shift(exposure) @ self.loadings
+        return self.network.demand + change.reshape(self.network.demand.shape)
+
+    def active_lanes(self) -> np.ndarray:
+        """(n, n) mask of the lanes that have demand or uncertainty."""
+        active = self.network.demand > 0
+        active.ravel()[self.loadings.indices] = True
+        return active
+
+    def idle_nodes(self) -> np.ndarray:
+        """(n,) mask of the nodes that no such lane touches."""
+        active = self.active_lanes()
+        return ~(active.any(axis=0) | active.any(axis=1))
+
+    def floor(self, chosen: np.ndarray) -> float:
+        """A quick lower bound for every allocation: transfers are free, at a demand in the set."""
+        demand = self.worst_demand(chosen)
+        access = access_costs(self.network, demand if demand.min() >= 0 else self.network.demand)
+        return float(np.where(self.network.allowed, access, np.inf).min(axis=1).sum())
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorstCase(Value, Result):
+    """The worst case of one allocation.
+
+    Attributes
+    ----------
+    cost, nominal_cost
+        At the worst demand in the set, and at the nominal demand.
+    demand
+        The (n, n) demand that attains ``cost``.
+    route_costs
+        (n, n) cost of one unit on each lane.
+    """
+
+    cost: float
+    nominal_cost: float
+    demand: np.ndarray
+    route_costs: np.ndarray
+    network: Network
+
+    def __post_init__(self) -> None:
+        self._set(demand=self.demand, route_costs=self.route_costs)
+
+    @property
+    def negative_lanes(self) -> int:
+        """How many lanes have a demand below zero, which a wide `Ellipsoid` can reach."""
+        return int((self.demand < -TIE * self.network.demand).sum())
+
+    def lanes(self) -> pd.DataFrame:
+        """The lanes whose demand changes, those that add most to the cost first."""
+        extra = (self.demand - self.network.demand) * self.route_costs
+        lanes = np.flatnonzero(extra)
+        lanes = np.unravel_index(lanes[np.argsort(-extra.ravel()[lanes], kind="stable")], extra.shape)
+        nodes = pd.Index(self.network.nodes, tupleize_cols=False)
+        return pd.DataFrame(
+            {
+                "origin": nodes[lanes[0]],
+                "destination": nodes[lanes[1]],
+                "nominal_demand": self.network.demand[lanes],
+                "worst_demand": self.demand[lanes],
+                "route_cost": self.route_costs[lanes],
+                "extra_cost": extra[lanes],
+                "share_pct": 100 * extra[lanes] / (extra.sum() or 1.0),
+            }
+        )
+
+    def caveats(self) -> list[Block]:
+        """What a reader must know before trusting this worst case."""
+        if not self.negative_lanes:
+            return []
+        return [
+            f"The worst-case demand is negative on {count(self.negative_lanes, 'lane')}: the set reaches "
+            "demands that cannot occur,\nso the worst case is on the safe side."
+        ]
+
+    def drivers(self, most: int = 10) -> list[Block]:
+        """The lanes that drive the risk, as a heading and a table."""
+        lanes = self.lanes()
+        heading = f"Lanes that drive the worst case ({min(most, len(lanes))} of {len(lanes):,}):"
+        return [heading, lanes.head(most), *self.caveats()] if len(lanes) else []
+
+    def _blocks(self) -> list[Block]:
+        return [f"Worst case {amount(self.cost)}, nominal cost {amount(self.nominal_cost)}.", *self.drivers()]
+
+    def __repr__(self) -> str:
+        return f"WorstCase(cost {amount(self.cost)}, nominal cost {amount(self.nominal_cost)})"
+
+
+def worst_case(network: Network, allocation: Any, uncertainty: UncertaintySet | None) -> WorstCase:
+    """The highest cost of an allocation over a set of demands, in closed form, and the demand behind it.
+
+    ``allocation`` is a Series or mapping from node to hub, or the hubs in node order.
+    """
+    chosen = hub_positions(as_network(network), allocation)
+    objective = Objective(network, None if uncertainty is None else as_set(uncertainty, network))
+    nominal, protection = objective.terms(chosen)
+    demand = objective.worst_demand(chosen)
+    return WorstCase(nominal + protection, nominal, demand, route_costs(network, chosen), network)

@@ -1,0 +1,218 @@
+"""The exact robust optimum for a norm ball, from a few nominal-style searches.
+
+An allocation is a point (A, N): its nominal cost, and its risk ``||sigma * f||_q``. Both A and N^q are sums
+over lanes, and the worst case ``A + Q * N`` is concave in the two, so an optimum lies on the lower hull of
+the points (N^q, A). Minimising ``A + weight * N^q`` finds a point of that hull, and a *cut*: a line that no
+allocation lies below. The cuts hold at every budget, so one hull serves a whole sweep or frontier.
+"""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..evaluate import TIE, Objective
+from ..incumbent import Incumbent
+from ..network import route_costs
+from ..presolve import undominated
+from ..run import Run
+from ..uncertainty import NormBall
+from ..uncertainty.norms import norm
+from .lanes import Lanes, Penalty
+from .search import KERNELS, MAX_CHOICES, Search
+
+
+class Point(NamedTuple):
+    nominal: float
+    risk: float
+    chosen: np.ndarray
+
+
+class Cut(NamedTuple):
+    """Every allocation has ``A >= level - weight * (N / radius)^q``."""
+
+    level: float
+    weight: float = 0.0
+    radius: float = 1.0
+
+    def least_nominal(self, risk: float, q: float) -> float:
+        if self.weight == 0 or risk == 0:
+            return self.level
+        power = q * math.log(risk / self.radius) if risk != self.radius else 0.0
+        return self.level - self.weight * math.exp(power) if power < 300 else -math.inf
+
+
+@dataclass
+class Segment:
+    """The risks between two known points, with a cut for each end. The safest has no ``safer`` point."""
+
+    safer: Point | None
+    cheaper: Point
+    steep: Cut
+    flat: Cut
+    #: The budgets at which a search here has found nothing new.
+    asked: set[float] = field(default_factory=set)
+
+
+def crossing(steep: Cut, flat: Cut, q: float) -> float:
+    """The risk below which the steep cut is the stronger. Rounded down, where the flat cut is still exact."""
+    if steep.weight == 0:
+        return 0.0
+    if q == math.inf:
+        return steep.radius * (1 - 1e-15)
+    weight = steep.weight - (flat.level - flat.least_nominal(steep.radius, q))
+    rise = steep.level - flat.level
+    if weight <= 0 or rise <= 0:
+        return math.inf if rise > 0 else 0.0
+    return steep.radius * (rise / weight) ** (1 / q) * (1 - 1e-15)
+
+
+class Hull:
+    """Proves the optimum of a nominal or `NormBall` objective, at any budget.
+
+    ``slack`` is the relative gap at which to stop. ``nominal`` is the nominal problem's best allocation
+    and bound, if they are known.
+    """
+
+    def __init__(self, objective: Objective, slack: float, nominal: tuple[np.ndarray, float] | None) -> None:
+        ball, network = objective.uncertainty, objective.network
+        assert isinstance(ball, NormBall)
+        self.network, self.slack, self._nominal = network, slack, nominal
+        # Beyond this, a power is all rounding, and the norm is within 1e-7 of the largest entry.
+        self.q = math.inf if ball.q > 2e8 else ball.q
+        self.sigma = _frozen(np.broadcast_to(ball.sigma, network.demand.shape))
+        self.alive = undominated(network)
+        self.points: list[Point] = []
+        self.segments: list[Segment] = []
+        self.least_risk = 0.0
+
+    def solve(self, best: Incumbent, run: Run) -> None:
+        """Bring the incumbent to a proven optimum at its budget, or as near as the run allows."""
+        budget = 0.0 if best.objective.is_nominal else best.objective.uncertainty.budget
+        if not KERNELS.wait(run):
+            return
+        if budget and self.q == 1:  # The worst demand is the same for every allocation.
+            self._search(best, run, _frozen(self.network.demand + budget * self.sigma), Penalty(), best.start)
+            return
+        if self._nominal is None:
+            search = self._search(best, run, self.network.demand, Penalty(), best.start)
+            self._nominal = search.chosen, search.bound
+        chosen, least_nominal = self._nominal
+        best.raise_bound(least_nominal)
+        if not budget:
+            best.offer(chosen)
+            return
+        if not self.points:
+            self._begin(chosen, Cut(least_nominal))
+        point = min(self.points, key=lambda point: point.nominal + budget * point.risk)
+        best.offer(point.chosen)
+        while True:
+            bounds = [
+                max(self._bound(segment, budget), least_nominal + budget * self._ends(segment)[0])
+                for segment in self.segments
+            ]
+            best.raise_bound(min(least_nominal + budget * self.points[0].risk, *bounds))
+            unsettled = [
+                at
+                for at, segment in enumerate(self.segments)
+                if bounds[at] < best.cost * (1 - 2 * self.slack) and budget not in segment.asked
+            ]
+            if not unsettled or run.stopped:
+                return
+            self._refine(min(unsettled, key=bounds.__getitem__), budget, best, run)
+
+    def _begin(self, chosen: np.ndarray, cut: Cut) -> None:
+        collection, distribution = (
+            np.where(self.alive, costs, np.inf).min(axis=1)
+            for costs in (self.network.collection, self.network.distribution)
+        )
+        self.least_risk = norm(self.sigma * (collection[:, None] + distribution), self.q)
+        self.segments.append(Segment(None, self._point(chosen), cut, cut))
+
+    def _point(self, chosen: np.ndarray) -> Point:
+        costs = route_costs(self.network, chosen)
+        nominal = float(np.einsum("ij,ij", self.network.demand, costs))
+        self.points.append(Point(nominal, norm(self.sigma * costs, self.q), chosen))
+        return self.points[-1]
+
+    def _ends(self, segment: Segment) -> tuple[float, float]:
+        return segment.safer.risk if segment.safer else self.least_risk, segment.cheaper.risk
+
+    def _bound(self, segment: Segment, budget: float) -> float:
+        """The least worst case in a segment. Along a cut it is concave, so it is least at an end."""
+        low, high = self._ends(segment)
+        corner = min(max(crossing(segment.steep, segment.flat, self.q), low), high)
+        ends = [(segment.steep, low), (segment.steep, corner)] if corner > low else []
+        if corner < high or not ends:
+            ends += [(segment.flat, corner), (segment.flat, high)]
+        return min(cut.least_nominal(risk, self.q) + budget * risk for cut, risk in ends)
+
+    def _refine(self, at: int, budget: float, best: Incumbent, run: Run) -> None:
+        """Search below the chord of a segment, and split it at the point found."""
+        segment = self.segments[at]
+        segment.asked.add(budget)
+        safer, cheaper, (low, high) = segment.safer, segment.cheaper, self._ends(segment)
+        # With no safer point, the chord runs to where one would just tie with the incumbent.
+        top = safer.nominal if safer else best.cost - budget * low
+        if top <= cheaper.nominal or low >= high * (1 - TIE):
+            return
+        if self.q == math.inf:  # Forbid every route that is risky enough to lose.
+            radius = min(high, (best.cost - segment.flat.level) / budget) * (1 - TIE / 10)
+            penalty, cutoff = Penalty(top, radius, self.q, top), top
+        else:
+            weight = (top - cheaper.nominal) / (-math.expm1(self.q * math.log(low / high)) if low else 1)
+            cutoff = cheaper.nominal + weight
+            penalty = Penalty(weight, high, self.q, cutoff)
+        search = self._search(best, run, self.network.demand, penalty, cheaper.chosen, cutoff)
+        cut = Cut(search.bound, penalty.weight, penalty.radius)
+        if search.cost < cutoff * (1 - TIE):
+            point = self._point(search.chosen)
+            if point.risk < high and (point.risk > low or safer is None):
+                parts = (
+                    Segment(safer, point, segment.steep if safer else cut, cut),
+                    Segment(point, cheaper, cut, segment.flat),
+                )
+                self.segments[at : at + 1] = parts
+                return
+        replaced = Segment(safer, cheaper, cut, segment.flat if self.q == math.inf else cut, segment.asked)
+        self.segments[at] = max(replaced, segment, key=lambda each: self._bound(each, budget))
+
+    def _search(
+        self,
+        best: Incumbent,
+        run: Run,
+        demand: np.ndarray,
+        penalty: Penalty,
+        start: np.ndarray,
+        cutoff: float = math.inf,
+    ) -> Search:
+        """One search. Without a penalty its demand lies in the set, so its bound holds for the incumbent."""
+        network, seen = self.network, [math.inf]
+        lanes = Lanes(demand, self.sigma, network.collection, network.transfer, network.distribution, penalty)
+
+        def watch(search: Search) -> None:
+            if search.cost < seen[0]:
+                seen[0] = search.cost
+                best.offer_polished(search.chosen, run.share(0.1))
+            if not penalty.weight:
+                best.raise_bound(search.bound)
+
+        search = Search(lanes, self.alive, start, self.slack, cutoff)
+        search.solve(run, watch)
+        best.offer(search.chosen)
+        if not penalty.weight:
+            best.raise_bound(search.bound)
+        if search.open_choices > MAX_CHOICES and not run.stopped:
+            best.note = (
+                f"{search.open_choices:,} choices of hub stay open, and the search takes {MAX_CHOICES:,} at most. "
+                "For a proof, narrow the choices with `allowed`, or use fewer hubs."
+            )
+        return search
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """The one kind of array that the kernels are compiled for."""
+    array = np.array(array, order="C") if array.base is not None else array
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,107 @@
+"""The open part of a problem as a table: a cost for each choice, and one for each pair of choices."""
+
+import numpy as np
+
+from ..run import Run
+from .lanes import Lanes, own_cost, pair_costs, total_cost
+from .messages import ALONE, gather
+
+
+class Table:
+    """The choices of the nodes that still have two or more, node by node.
+
+    Attributes
+    ----------
+    constant, settled
+        The cost of the lanes among the other nodes, and an allocation that holds their hubs.
+    nodes, hubs, own, pairs
+        For each choice: its node and hub, its cost alone, and its cost with every other choice.
+    members, start, owner
+        The open nodes, where the choices of each begin, and for each choice its place among them.
+    """
+
+    def __init__(
+        self,
+        constant: float,
+        settled: np.ndarray,
+        nodes: np.ndarray,
+        hubs: np.ndarray,
+        own: np.ndarray,
+        pairs: np.ndarray,
+    ) -> None:
+        self.constant, self.settled = constant, settled
+        self.nodes, self.hubs, self.own, self.pairs = nodes, hubs, own, pairs
+        self.members, self._first, self.owner = np.unique(nodes, return_index=True, return_inverse=True)
+        self.start = np.append(self._first, len(nodes)).astype(np.uintp)
+
+    def allocation(self, picks: np.ndarray) -> np.ndarray:
+        """The whole allocation, given one choice for each open node."""
+        chosen = self.settled.copy()
+        chosen[self.members] = self.hubs[picks]
+        return chosen
+
+    def excess(self, scores: np.ndarray) -> np.ndarray:
+        """Each choice's score, less the least of its node."""
+        return scores - np.minimum.reduceat(scores, self._first)[self.owner]
+
+    def least(self, scores: np.ndarray) -> np.ndarray:
+        """Each node's choice with the least score."""
+        return np.lexsort((scores, self.owner))[self._first]
+
+    def counts(self, keep: np.ndarray) -> np.ndarray:
+        """How many of each node's choices are kept."""
+        return np.bincount(self.owner[keep], minlength=len(self.members))
+
+    def thirds(self, triangles: bool) -> np.ndarray:
+        """The node that completes each pair's triangle, if there are to be triangles.
+
+        Nodes whose numbers sum to a multiple of n form one, so no pair lies in two, and a triangle
+        outlives the settling of other nodes.
+        """
+        n, ids = len(self.settled), self.members.astype(np.intp)
+        if not triangles:
+            return np.full((len(ids), len(ids)), ALONE)
+        place, own = np.full(n, ALONE), np.arange(len(ids))
+        place[ids] = own
+        third = place[-(ids[:, None] + ids) % n]
+        third[(third == own) | (third == own[:, None]) | (own == own[:, None])] = ALONE
+        return third
+
+    def restrict(self, keep: np.ndarray) -> "Table":
+        """The table of the kept choices. Every node must keep one, and is settled if it keeps no more."""
+        single = (self.counts(keep) == 1)[self.owner]
+        fixed, free = np.flatnonzero(keep & single), np.flatnonzero(keep & ~single)
+        with_fixed = self.pairs[fixed].sum(axis=0)
+        settled = self.settled.copy()
+        settled[self.nodes[fixed]] = self.hubs[fixed]
+        constant = self.constant + float((self.own[fixed] + with_fixed[fixed] / 2).sum())
+        own = self.own[free] + with_fixed[free]
+        return Table(
+            constant, settled, self.nodes[free], self.hubs[free], own, submatrix(self.pairs, free, free)
+        )
+
+
+def submatrix(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """A copy of some rows and columns."""
+    out = np.empty((len(rows), len(columns)))
+    gather(matrix, rows, columns, out)
+    return out
+
+
+def choices(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The nodes and hubs of an (n, k) mask. Unsigned, since Numba indexes fastest with those."""
+    nodes, hubs = np.nonzero(mask)
+    return nodes.astype(np.uintp), hubs.astype(np.uintp)
+
+
+def tabulate(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run) -> Table | None:
+    """The table of the choices that are alive, or None if the run stopped first."""
+    single = alive.sum(axis=1, keepdims=True) == 1
+    fixed, (nodes, hubs) = choices(alive & single), choices(alive & ~single)
+    own, pairs, scratch = np.empty(len(nodes)), np.empty((len(nodes), len(nodes))), np.empty(len(alive))
+    for c, (i, s) in enumerate(zip(nodes, hubs, strict=True)):
+        if run.stopped:
+            return None
+        own[c] = own_cost(lanes, i, s, *fixed, scratch)
+        pair_costs(lanes, i, s, nodes, hubs, pairs[c])
+    return Table(total_cost(lanes, *fixed), chosen.copy(), nodes, hubs, own, pairs)

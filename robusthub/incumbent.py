@@ -1,0 +1,71 @@
+"""The best allocation and the best bound so far, which all methods of one solve share."""
+
+import math
+
+import numpy as np
+
+from .constraints import SideConstraints
+from .display import amount, percent
+from .errors import InfeasibleError
+from .evaluate import TIE, Objective
+from .moves import polish
+from .network import nearest_hubs
+from .run import Run
+from .solution import relative_gap
+
+
+class Incumbent:
+    """Takes allocations and bounds from any source. It costs and checks each allocation itself."""
+
+    def __init__(self, objective: Objective, side: SideConstraints | None) -> None:
+        self.objective, self.side = objective, side
+        self.chosen: np.ndarray | None = None
+        self.cost = math.inf
+        self.bound = 0.0
+        #: The relaxation's x, and the shift of demand behind its bound.
+        self.fractional: np.ndarray | None = None
+        self.shift: np.ndarray | None = None
+        #: Whether a method gave up for lack of time, perhaps a little before the deadline.
+        self.out_of_time = False
+        self.note = ""
+
+    @property
+    def gap(self) -> float:
+        return 1.0 if self.chosen is None else relative_gap(self.cost, self.bound)
+
+    @property
+    def start(self) -> np.ndarray:
+        """Where a method begins: the best allocation, or the nearest hubs if there is none yet."""
+        return nearest_hubs(self.objective.network) if self.chosen is None else self.chosen
+
+    def offer(self, chosen: np.ndarray, cost: float | None = None) -> None:
+        """Keep an allocation if it is feasible and the best. ``cost`` saves evaluating it again."""
+        if self.side is None or self.side.hold(chosen):
+            cost = self.objective.cost(chosen) if cost is None else cost
+            if cost < self.cost * (1 - TIE):
+                self.chosen, self.cost = chosen.astype(np.intp), cost
+
+    def offer_polished(self, chosen: np.ndarray, run: Run) -> None:
+        """Offer an allocation after single-node moves."""
+        self.offer(polish(self.objective, chosen.astype(np.intp), self.side, run))
+
+    def offer_only(self, chosen: np.ndarray) -> None:
+        """Offer an allocation that is known to be optimal, if any is feasible."""
+        self.offer(chosen)
+        if self.chosen is None:
+            raise InfeasibleError("The only allowed allocation breaks the constraints. Loosen them.")
+        self.raise_bound(self.cost)
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a valid lower bound if it is the best. NaN is no bound."""
+        if bound > self.bound:
+            self.bound = float(bound)
+
+    def give_up(self, reason: str) -> None:
+        """Record that a model was not built for lack of time or memory. The solution will say why."""
+        self.out_of_time, self.note = True, reason
+
+    def __str__(self) -> str:
+        if self.chosen is None:
+            return "no allocation yet"
+        return f"best {amount(self.cost)}  bound {amount(self.bound)}  gap {percent(100 * self.gap)}"

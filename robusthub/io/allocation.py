@@ -1,0 +1,163 @@
+"""Files that pair nodes with hubs: an allocation, and the hubs that each node may use."""
+
+import json
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..labels import alignment, as_labels, label_key, listing, printable, quote
+from ..network import Network, as_network, hub_positions
+from .columns import Records, find_header, named, records
+from .options import Dialect
+from .sheet import HEAD_ROWS, Sheet, load
+from .text import as_path, decode, read_bytes
+from .writing import unguard
+
+_YES, _NO = {"1", "true", "yes", "y", "x"}, {"0", "false", "no", "n", "-", ""}
+
+
+def read_allocation(source: Any, network: Network, *, encoding: str | None = None) -> pd.Series:
+    """An allocation file, checked against a network: the hub of each node, under the network's labels.
+
+    It is a table with the columns ``node`` and ``hub``, or JSON with an ``allocation`` object.
+    """
+    network = as_network(network)
+    dialect = Dialect(encoding=encoding, hints=network.nodes)
+    if not isinstance(source, pd.DataFrame | pd.Series) and as_path(source).suffix.lower() == ".json":
+        name = printable(source)
+        allocation = _from_json(decode(read_bytes(as_path(source)), name, dialect), name)
+    else:
+        sheet = _as_written(load(source, "allocation", dialect), network)
+        name, (rows, nodes, hubs) = sheet.name, _pairs(sheet, network)
+        for row in np.setdiff1d(np.arange(len(nodes)), np.unique(nodes, return_index=True)[1])[:1]:
+            raise InputError(
+                f"{rows.body.place(row)}: node {quote(network.nodes[nodes[row]])} is repeated. Give each node once."
+            )
+        allocation = pd.Series(
+            [network.hubs[at] for at in hubs], [network.nodes[at] for at in nodes], dtype=object
+        )
+    try:
+        chosen = hub_positions(network, allocation)
+    except InputError as error:
+        raise InputError(f"{name}{str(error).removeprefix('allocation')}") from None
+    return pd.Series([network.hubs[at] for at in chosen], pd.Index(network.nodes, name="node"), name="hub")
+
+
+def _from_json(text: str, name: str) -> pd.Series:
+    class Pairs(list[tuple[str, Any]]):
+        """An object that keeps a repeated key, so that it can be reported."""
+
+    try:
+        content = json.loads(text, object_pairs_hook=Pairs)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not valid JSON ({error}). Check that the file is whole.") from None
+    if isinstance(content, Pairs) and isinstance(dict(content).get("allocation"), list):
+        content = dict(content)["allocation"]
+    if type(content) is list and all(
+        isinstance(row, Pairs) and {"node", "hub"} <= dict(row).keys() for row in content
+    ):
+        content = Pairs((dict(row)["node"], dict(row)["hub"]) for row in content)
+    if not isinstance(content, Pairs) or any(isinstance(cell, list) for pair in content for cell in pair):
+        raise InputError(f'{name}: found no allocation. Give {{"allocation": {{"node": "hub", ...}}}}.')
+    return pd.Series([hub for _, hub in content], [node for node, _ in content], dtype=object)
+
+
+def _as_written(sheet: Sheet, network: Network) -> Sheet:
+    """The sheet with the labels that `write_table` had to disguise back as they were."""
+    labels = (*network.nodes, *network.hubs)
+    keys, spelled_out = (
+        {label_key(label) for label in labels},
+        {label_key(printable(label)): label for label in labels},
+    )
+
+    def restored(value: Any) -> Any:
+        if isinstance(value, str) and sheet.kind == "text" and label_key(unguard(value)) in keys:
+            return unguard(value)
+        return value if label_key(value) in keys else spelled_out.get(label_key(value), value)
+
+    return replace(sheet, values=np.array([restored(value) for value in sheet.values], dtype=object))
+
+
+def _pairs(sheet: Sheet, network: Network) -> tuple[Records, np.ndarray, np.ndarray]:
+    """The rows of a table of nodes and hubs, and each row's node and hub as positions."""
+    header = find_header(sheet, [("hub", None)])
+    nodes = {label_key(node) for node in network.nodes}
+    if (
+        header is not None
+        and label_key(sheet.row(header)[0]) in nodes
+        and not named(sheet.row(header), "node")
+    ):
+        header = None  # A hub that is called "hub".
+    rows = records(sheet, 0 if header is None and sheet.kind == "frame" else header)
+    columns = list(range(len(rows.headings)))
+    if len(columns) > 2 or header is not None:
+        hub = named(rows.headings, "hub")
+        others = [at for at in columns if at not in hub]
+        exact = [at for at in others if label_key(rows.headings[at]) == "node"]
+        columns = (exact or [at for at in named(rows.headings, "node") if at in others] or others) + hub
+    if len(columns) != 2:
+        raise InputError(
+            f'{sheet.place(0)}: found {listing(sheet.row(0))}. Give one column "node" and one column "hub".'
+        )
+    return (
+        rows,
+        rows.positions(columns[0], network.nodes, "nodes"),
+        rows.positions(columns[1], network.hubs, "hubs"),
+    )
+
+
+def read_allowed(source: Any, network: Network, *, encoding: str | None = None) -> np.ndarray:
+    """The (n, k) mask of the hubs that each node may use, within what the network allows already.
+
+    The table has a row for each allowed pair of ``node`` and ``hub``, or is a matrix of nodes by hubs with
+    1 and 0, yes and no, or x and blanks. A node that it does not name may use any hub.
+    """
+    network = as_network(network)
+    sheet = load(source, "allowed", Dialect(encoding=encoding, hints=network.nodes))
+    mask = _matrix(sheet, network)
+    if mask is None:
+        rows, nodes, hubs = _pairs(sheet, network)
+        flags = [at for at, heading in enumerate(rows.headings) if label_key(heading) in ("allowed", "allow")]
+        mask = np.ones_like(network.allowed)
+        mask[nodes] = False
+        mask[nodes, hubs] = _flags(rows.body.part(columns=flags)).all(axis=1)
+    mask &= network.allowed
+    for node in np.flatnonzero(~mask.any(axis=1))[:1]:
+        options = [network.hubs[hub] for hub in np.flatnonzero(network.allowed[node])]
+        raise InputError(
+            f"{sheet.name}: node {quote(network.nodes[node])} has no allowed hub. Allow one of {listing(options)}."
+        )
+    return mask
+
+
+def _matrix(sheet: Sheet, network: Network) -> np.ndarray | None:
+    hubs, nodes = ({label_key(label) for label in labels} for labels in (network.hubs, network.nodes))
+    for header in range(min(len(sheet), HEAD_ROWS)):
+        corner, *across = (label_key(cell) for cell in sheet.row(header))
+        if corner in nodes:
+            return None
+        if hubs & set(across):
+            break
+    else:
+        return None
+    rows = records(sheet, header)
+    order = alignment(rows.headings[1:], network.hubs, sheet.place(header), "hubs")
+    at = rows.positions(0, network.nodes, "nodes")
+    as_labels([network.nodes[node] for node in at], sheet.name)
+    mask = np.ones_like(network.allowed)
+    mask[at] = _flags(rows.body.part(columns=order + 1))
+    return mask
+
+
+def _flags(cells: Sheet) -> np.ndarray:
+    keys = np.array([label_key(value).removesuffix(".0") for value in cells.values], dtype=object)[
+        cells.codes
+    ]
+    for row, column in np.argwhere(~np.isin(keys, list(_YES | _NO)))[:1]:
+        raise InputError(
+            f"{cells.place(row, column)}: {quote(cells.row(row)[column])} is neither yes nor no. Give 1 or 0."
+        )
+    return np.isin(keys, list(_YES))

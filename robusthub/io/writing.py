@@ -1,0 +1,162 @@
+"""Results as text and as files. A file is written whole or not at all, and users' text stays text."""
+
+import csv
+import io
+import json
+import math
+import os
+import re
+import uuid
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import checks, display
+from ..errors import InputError
+from ..labels import listing, printable, quote
+from ..solution import Solution
+from ..studies.compare import Comparison
+from ..studies.gap_table import GapTable
+from .text import as_path
+
+FORMATS = ("table", "csv", "json", "markdown", "latex")
+EXTENSIONS = {
+    ".txt": "table",
+    ".csv": "csv",
+    ".json": "json",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".xlsx": "xlsx",
+}
+
+# A spreadsheet would run text that begins so as a formula, unless an apostrophe stands in front.
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+
+
+def guard(text: str) -> str:
+    """A CSV cell that no spreadsheet will run."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard(text: str) -> str:
+    """The inverse of `guard`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def plain(value: Any) -> Any:
+    """A value in JSON's own types. Infinity is the text "inf", and a missing value is None."""
+    if isinstance(value, pd.DataFrame):
+        return [plain(dict(zip(value.columns, row, strict=True))) for row in value.itertuples(index=False)]
+    if isinstance(value, dict | pd.Series):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [plain(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if value is None or value is pd.NA:
+        return None
+    return value if isinstance(value, int | float | str) else str(value)
+
+
+def _frame(result: Any) -> pd.DataFrame:
+    if not isinstance(result, pd.DataFrame) and not hasattr(result, "to_frame"):
+        raise InputError(f"A {type(result).__name__} is not a table. Give a result or a DataFrame.")
+    frame = result if isinstance(result, pd.DataFrame) else result.to_frame()
+    return frame.reset_index() if any(frame.index.names) or frame.index.dtype.kind != "i" else frame
+
+
+def _content(result: Any) -> Any:
+    """What a result's JSON holds."""
+    if isinstance(result, Solution):
+        return result.scalars() | {"hubs": list(result.network.hubs), "allocation": result.allocation}
+    return result.content() if hasattr(result, "content") else _frame(result)
+
+
+def render(result: Any, form: str) -> str:
+    """A result or a DataFrame in one of the text formats."""
+    checks.choice(form, "format", FORMATS)
+    if form == "table":
+        return (str(result) if isinstance(result, display.Result) else display.to_text(_frame(result))) + "\n"
+    if form == "json":
+        return json.dumps(plain(_content(result)), indent=2, allow_nan=False) + "\n"
+    if form == "markdown":
+        return display.to_markdown(_frame(result))
+    if form == "latex":
+        result = GapTable([result]) if isinstance(result, Comparison) else result
+        return result.to_latex() if isinstance(result, GapTable) else display.to_latex(_frame(result))
+    text = io.StringIO()
+    rows = ([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in _rows(_frame(result)))
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+    return [[plain(cell) for cell in row] for row in [frame.columns, *frame.itertuples(index=False)]]
+
+
+def _workbook(frame: pd.DataFrame) -> bytes:
+    import openpyxl
+
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    sheet = book.active
+    for number, row in enumerate(_rows(frame), 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str):  # Text by decree, or "=1+1" would be a formula and "#N/A" an error.
+                sheet.cell(number, column, printable(value)).data_type = "s"
+            else:
+                sheet.cell(number, column, value)
+    for cells in sheet.columns:
+        sheet.column_dimensions[cells[0].column_letter].width = min(
+            max(len(str(cell.value)) for cell in cells) + 2, 40
+        )
+    sheet.freeze_panes = "A2"
+    book.save(content)
+    return content.getvalue()
+
+
+def check_target(path: Any, extensions: Collection[str] | None) -> Path:
+    """A path that can be written, found out before any work is done."""
+    target = as_path(path)
+    if extensions is not None and target.suffix.lower() not in extensions:
+        raise InputError(
+            f"{printable(path)}: cannot write {quote(target.suffix)}. End the name with {listing(list(extensions), 9)}."
+        )
+    write_whole(target, None)
+    return target
+
+
+def write_whole(path: Path, content: bytes | None) -> None:
+    """Write beside the target, then put the file in its place. With no content, only try."""
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise OSError(0, "it is not a writable file")
+        draft = target.with_name(f".{uuid.uuid4().hex}.part")
+        try:
+            draft.write_bytes(content or b"")
+            if content is not None:
+                if target.exists():
+                    draft.chmod(target.stat().st_mode)
+                draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{printable(path)}: cannot be written ({error.strerror}). Check the folder, or choose another path."
+        ) from None
+
+
+def write_table(result: Any, path: Any) -> None:
+    """Write a result or a DataFrame, as .csv, .json, .md, .tex, .xlsx or .txt. A `Solution` gives an allocation file."""
+    target = check_target(path, EXTENSIONS)
+    form = EXTENSIONS[target.suffix.lower()]
+    write_whole(
+        target,
+        _workbook(_frame(result))
+        if form == "xlsx"
+        else render(result, form).encode(errors="backslashreplace"),
+    )

@@ -1,0 +1,64 @@
+"""Compiling with Numba: cached where that is possible, and never in the way of a deadline."""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from .run import Background, Run
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+logger = logging.getLogger("robusthub")
+
+
+def kernel(function: F, **options: Any) -> F:
+    """Compile a function on its first call. It is serial and releases the GIL."""
+    from numba import njit
+
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, njit(cache=True, **options)(function))
+    except RuntimeError:  # No cache folder is writable.
+        return cast(F, njit(**options)(function))
+
+
+def finite_kernel(function: F) -> F:
+    """A kernel that meets only finite numbers, which lets its minima be vectorised."""
+    return kernel(function, fastmath={"nnan", "ninf", "nsz"})
+
+
+class Warmup:
+    """Loads or compiles a family of kernels, once, by running ``exercise`` in a thread of its own.
+
+    A call whose time runs out stops waiting. The thread goes on, so the next call finds the cache.
+    """
+
+    def __init__(self, what: str, exercise: Callable[[], object]) -> None:
+        self._what, self._exercise = what, exercise
+        self._thread = Background(self._work)
+        self._lock = threading.Lock()
+
+    def wait(self, run: Run) -> bool:
+        """Whether the kernels were ready before the run had to stop."""
+        with self._lock:
+            if self._thread.ident is None and not run.stopped:
+                self._thread.start()
+        self._thread.wait(run)
+        return not run.stopped
+
+    def _work(self) -> None:
+        from numba.core import event
+
+        message = [f"Compiling {self._what}. This takes a few seconds, once for each installation."]
+
+        class Announcer(event.Listener):
+            def on_start(self, _: object) -> None:
+                if message:
+                    logger.warning(message.pop())
+
+            def on_end(self, _: object) -> None:
+                pass
+
+        with event.install_listener("numba:compile", Announcer()):
+            self._exercise()

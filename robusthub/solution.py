@@ -1,0 +1,140 @@
+"""An allocation, its cost, and how well it is proven."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .display import Block, Result, amount, count, percent
+from .evaluate import TIE, Objective
+from .labels import printable
+from .network import Network
+from .uncertainty import UncertaintySet
+from .values import Value
+
+TOLERANCE = 1e-6
+#: From best to worst.
+STATUSES = ("optimal", "feasible", "time_limit", "interrupted")
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """``(cost - bound) / cost``, and 0 where only rounding parts the two."""
+    return 0.0 if cost - bound <= TIE * cost else (cost - bound) / cost
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Value, Result):
+    """The result of `solve`.
+
+    Attributes
+    ----------
+    cost, nominal_cost
+        The allocation's worst case (its nominal cost without a set), and its cost at nominal demand.
+    lower_bound
+        No allocation has a ``cost`` below it.
+    status
+        "optimal" if ``optimality_gap`` is within the tolerance. Otherwise "feasible" (the method has
+        ended), "time_limit" or "interrupted".
+    method, seconds
+        What ran, and for how long.
+    fractional
+        The relaxation's (n, k) x, or None if none was solved.
+    hub_positions
+        The allocation, as the position of each node's hub in ``network.hubs``.
+    note
+        What else a reader must know, if anything.
+    """
+
+    network: Network
+    uncertainty: UncertaintySet | None
+    hub_positions: np.ndarray
+    cost: float
+    nominal_cost: float
+    lower_bound: float
+    status: str
+    method: str
+    seconds: float
+    fractional: np.ndarray | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        self._set(hub_positions=self.hub_positions, fractional=self.fractional)
+
+    @property
+    def allocation(self) -> pd.Series:
+        """The hub of each node, by label."""
+        hubs = pd.Index(self.network.hubs, tupleize_cols=False)[self.hub_positions]
+        return pd.Series(
+            hubs, index=pd.Index(self.network.nodes, name="node", tupleize_cols=False), name="hub"
+        )
+
+    @property
+    def optimality_gap(self) -> float:
+        """``(cost - lower_bound) / cost``: the most by which the optimum can be cheaper."""
+        return relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def proof(self) -> str:
+        """How well the allocation is proven, in words."""
+        if self.status == "optimal":
+            return "proven optimal"
+        cause = {"time_limit": "time limit, ", "interrupted": "interrupted, "}.get(self.status, "")
+        return f"not proven ({cause}at most {percent(100 * self.optimality_gap)} to gain)"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each node, with the columns ``node`` and ``hub``."""
+        return self.allocation.reset_index()
+
+    def scalars(self) -> dict[str, Any]:
+        """The members that are one number or word."""
+        names = "cost", "nominal_cost", "lower_bound", "optimality_gap", "status", "method", "seconds"
+        return {name: getattr(self, name) for name in names}
+
+    def _blocks(self) -> list[Block]:
+        lines = [] if self.uncertainty is None else [f"Worst-case cost {amount(self.cost)}"]
+        lines += [
+            f"Nominal cost {amount(self.nominal_cost)}",
+            f"Lower bound {amount(self.lower_bound)}: {self.proof}, by {self.method} in {self.seconds:.2f} s",
+        ]
+        allocation = self.allocation
+        served = [allocation.index[self.hub_positions == hub] for hub in range(len(self.network.hubs))]
+        table = pd.DataFrame(
+            {
+                "hub": pd.Series(self.network.hubs, dtype=object),
+                "count": [len(nodes) for nodes in served],
+                "nodes": [names(nodes) for nodes in served],
+            }
+        )
+        return ["\n".join(lines), *([self.note] if self.note else []), table]
+
+    def __repr__(self) -> str:
+        return f"Solution(cost {amount(self.cost)}, {self.status}, {count(len(self.network.nodes), 'node')})"
+
+
+def names(labels: Any, width: int = 70) -> str:
+    """As many labels as fit in a line of about ``width`` characters, and a count of the rest."""
+    texts = [printable(label) for label in labels]
+    shown = max(1, int(np.searchsorted(np.cumsum([len(text) + 2 for text in texts]), width)))
+    return ", ".join(texts[:shown]) + (f" and {len(texts) - shown:,} more" if len(texts) > shown else "")
+
+
+def judged(solution: Solution, tolerance: float, otherwise: str = "feasible") -> Solution:
+    """The solution with the status that its gap earns, and with no bound above its cost."""
+    gap = solution.optimality_gap
+    bound = solution.lower_bound if gap else solution.cost
+    return dataclasses.replace(
+        solution, lower_bound=bound, status="optimal" if gap <= tolerance else otherwise
+    )
+
+
+def with_allocation(solution: Solution, objective: Objective, chosen: np.ndarray) -> Solution:
+    """The solution with another allocation, costed and judged afresh."""
+    if np.array_equal(chosen, solution.hub_positions):
+        return solution
+    nominal, protection = objective.terms(chosen)
+    changed = dataclasses.replace(
+        solution, hub_positions=chosen, cost=nominal + protection, nominal_cost=nominal
+    )
+    return judged(changed, TOLERANCE, "feasible" if solution.status == "optimal" else solution.status)

@@ -1,0 +1,257 @@
+"""`solve`: picks a method, owns the deadline, and checks the answer."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from . import checks
+from .conic.method import ConicMethod
+from .conic.plan import make_plan
+from .conic.settings import PAPER, Conic, pick_formulation
+from .constraints import Constraints, SideConstraints, as_side_constraints
+from .errors import SolveError
+from .evaluate import Objective
+from .incumbent import Incumbent
+from .moves import park_idle_nodes
+from .network import Network, as_network, nearest_hubs
+from .run import Background, Run
+from .solution import TOLERANCE, Solution, judged
+from .uncertainty import NormBall, UncertaintySet
+from .uncertainty.base import as_set
+
+if TYPE_CHECKING:
+    from .exact.hull import Hull
+
+METHODS = ("auto", "exact", "conic", "paper")
+# "auto" relaxes first only where that takes a small part of a second.
+SMALL_MODEL = 5_000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve, checked."""
+
+    method: str | Conic = "auto"
+    side: SideConstraints | None = None
+    seed: int = 0
+    tolerance: float = TOLERANCE
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.method, Conic):
+            checks.choice(self.method, "method", METHODS)
+        checks.whole(self.seed, "seed")
+        checks.number(self.tolerance, "tolerance", high=1)
+
+    @property
+    def proves(self) -> bool:
+        """Whether the method goes on until it has a proof."""
+        return self.method in ("auto", "exact")
+
+
+class Solver:
+    """Solves one network against one set, at the set's budget or any lower one, reusing its work.
+
+    Parameters
+    ----------
+    uncertainty
+        In the network's order.
+    nominal
+        The nominal problem's solution, if it is known.
+    repeated
+        Many solves will follow, so "auto" does not relax first where the search can do without.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        uncertainty: UncertaintySet | None,
+        settings: Settings,
+        nominal: Solution | None = None,
+        repeated: bool = False,
+    ) -> None:
+        self.objective, self.settings = Objective(network, uncertainty), settings
+        self._has_set, self._nominal, self._repeated = uncertainty is not None, nominal, repeated
+        # A proof within the default tolerance would leave the last digits of Gap1 in doubt, and going
+        # on to the end costs next to nothing. So only a looser tolerance stops a search early.
+        self._enough = settings.tolerance if settings.tolerance > TOLERANCE else min(settings.tolerance, 1e-9)
+        self._hulls: dict[bool, Hull] = {}
+        self._conics: dict[bool, ConicMethod] = {}
+
+    def check(self) -> None:
+        """Raise InputError now if the method cannot take this set, before any other work is done."""
+        if not self.settings.proves:
+            self._conic(self.objective)
+
+    def solve(
+        self, run: Run, budget: float | None = None, offers: Iterable[np.ndarray] = (), bound: float = 0.0
+    ) -> Solution:
+        """Solve, given allocations to beat and a valid bound, if there are any."""
+        started = time.perf_counter()
+        objective = self.objective if budget is None else self.objective.at(budget)
+        best, ran = Incumbent(objective, self.settings.side), list[str]()
+        run.line["solve"] = best.__str__
+        try:
+            for chosen in offers:
+                best.offer(chosen)
+            best.raise_bound(bound)
+            self._work(best, run, ran)
+        except KeyboardInterrupt:
+            run.interrupt.set()
+        run.line["solve"] = str
+        stopped = run.stopped or ("time_limit" if best.out_of_time else "")
+        if best.chosen is None or (stopped and best.gap > 0):  # The nearest hubs are always an answer.
+            best.offer(nearest_hubs(objective.network))
+        if best.chosen is None:
+            if stopped == "interrupted":
+                raise KeyboardInterrupt
+            raise SolveError(
+                "No allocation that meets the constraints was found. "
+                + (best.note or "Raise the time limit.")
+            )
+        chosen = park_idle_nodes(objective, best.chosen, best.side)
+        if best.gap > self.settings.tolerance:
+            best.raise_bound(objective.floor(chosen))
+        nominal, protection = objective.terms(chosen)
+        solution = Solution(
+            network=objective.network,
+            uncertainty=objective.uncertainty if self._has_set else None,
+            hub_positions=chosen,
+            cost=nominal + protection,
+            nominal_cost=nominal,
+            lower_bound=best.bound,
+            status="",
+            method="+".join(ran) or "exact",
+            seconds=time.perf_counter() - started,
+            fractional=best.fractional,
+            note=best.note,
+        )
+        if solution.lower_bound > solution.cost * (1 + 1e-7):
+            raise SolveError(
+                f"The solver's bound, {solution.lower_bound}, is above an allocation's cost, {solution.cost}. "
+                "The numbers may span too wide a range: bar hubs with `allowed`, not with huge costs."
+            )
+        return judged(solution, self.settings.tolerance, stopped or "feasible")
+
+    def _work(self, best: Incumbent, run: Run, ran: list[str]) -> None:
+        method = self.settings.method
+        if not self.settings.proves:
+            ran.append("paper" if method == "paper" else "conic")
+            self._conic(best.objective).solve(best, run)
+            return
+        searchable = best.side is None and (
+            best.objective.is_nominal or isinstance(best.objective.uncertainty, NormBall)
+        )
+        if (
+            method == "auto"
+            and best.gap > self._enough
+            and self._relaxes_first(best.objective, searchable, run)
+        ):
+            ran.append("conic")
+            try:
+                self._conic(best.objective).solve(best, run.share(0.7))
+            except SolveError as error:
+                if type(error) is not SolveError:  # Infeasibility is final; a lack of roundings is not.
+                    raise
+            if best.gap <= self.settings.tolerance or run.stopped:
+                return
+            best.out_of_time = False
+        ran.append("exact")
+        if best.gap <= self._enough:
+            return
+        if searchable:
+            self._hull(best.objective).solve(best, run)
+        else:
+            self._branch_and_cut(best, run)
+
+    def _relaxes_first(self, objective: Objective, searchable: bool, run: Run) -> bool:
+        if searchable and (self._repeated or len(objective.network.nodes) > 500):
+            return False
+        conic = self._conic(objective)
+        if conic.plan.refusal(run.remaining / 3):
+            return False
+        # Where the integer model is all that is left, a set's relaxation is the quicker way to a proof.
+        return conic.plan.size <= SMALL_MODEL or not (searchable or objective.is_nominal)
+
+    def _conic(self, objective: Objective) -> ConicMethod:
+        nominal, method = objective.is_nominal, self.settings.method
+        if nominal not in self._conics:
+            settings = method if isinstance(method, Conic) else PAPER if method == "paper" else Conic()
+            widest = objective if nominal else self.objective
+            self._conics[nominal] = ConicMethod(widest, settings, self.settings.side, self.settings.seed)
+        return self._conics[nominal]
+
+    def _hull(self, objective: Objective) -> "Hull":
+        from .exact.hull import Hull
+
+        ball = isinstance(objective.uncertainty, NormBall)
+        if ball not in self._hulls:
+            known = self._nominal and (self._nominal.hub_positions, self._nominal.lower_bound)
+            self._hulls[ball] = Hull(
+                objective if ball else Objective(objective.network), self._enough / 4 + 1e-14, known
+            )
+        return self._hulls[ball]
+
+    def _branch_and_cut(self, best: Incumbent, run: Run) -> None:
+        objective = Objective(best.objective.network) if best.objective.is_nominal else best.objective
+        plan = make_plan(objective, pick_formulation(None, objective, robust=True), best.side, presolve=True)
+        if plan.is_trivial:
+            best.offer_only(plan.alive.argmax(axis=1))
+            return
+        if run.remaining == np.inf:
+            plan.require_room()
+        best.offer_polished(best.start, run.share(0.5))
+        if reason := plan.refusal(run.remaining):
+            best.give_up(reason)
+            return
+
+        def work() -> None:
+            from .conic.mip import prove
+
+            prove(plan, best, max(self._enough, 1e-9), run)
+
+        background = Background(work)  # HiGHS looks at the clock only between its phases.
+        background.start()
+        background.wait(run, grace=0.3)
+
+
+def solve(
+    network: Network,
+    uncertainty: UncertaintySet | None = None,
+    *,
+    method: str | Conic = "auto",
+    constraints: Constraints | None = None,
+    time_limit: float | None = None,
+    tolerance: float = TOLERANCE,
+    seed: int = 0,
+    progress: bool | None = None,
+) -> Solution:
+    """The allocation with the least nominal cost or, given a set of demands, the least worst case.
+
+    Parameters
+    ----------
+    method
+        "auto" and "exact" prove the optimum. "conic", a `Conic` and "paper" relax and round.
+    constraints
+        A function from the (n, k) CVXPY variable x to a list of linear constraints on it.
+    time_limit
+        Seconds for the whole call. At the limit, or on Ctrl-C, the best allocation so far is returned.
+    tolerance
+        The largest optimality gap that counts as "optimal".
+    seed
+        For the rounding. The same seed gives the same answer.
+    progress
+        Whether work of over two seconds shows progress. By default only on a terminal or in a notebook.
+
+    Raises
+    ------
+    InputError, InfeasibleError, SolveError
+    """
+    with Run(time_limit, progress) as run:
+        network = as_network(network)
+        uncertainty = None if uncertainty is None else as_set(uncertainty, network)
+        settings = Settings(method, as_side_constraints(constraints, network), seed, tolerance)
+        solution = Solver(network, uncertainty, settings).solve(run)
+        return solution.replace(seconds=time.perf_counter() - run.started)

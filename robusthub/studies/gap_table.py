@@ -1,0 +1,88 @@
+"""Many comparisons as one table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from .. import checks
+from ..display import Block, Result, count, to_latex, to_markdown
+from ..labels import as_list
+from .compare import Comparison, gap_frame
+
+#: A finished comparison, or the row of a cell that failed or was skipped.
+Outcome = Comparison | dict[str, Any]
+
+_LATEX_HEADS = {
+    "n": "$n$",
+    "k": "$k$",
+    "p": "$p$",
+    "budget": "$Q$",
+    "nominal_cost_of_nominal": r"\shortstack[r]{Nominal cost,\\nominal alloc.}",
+    "nominal_cost_of_robust": r"\shortstack[r]{Nominal cost,\\robust alloc.}",
+    "gap1_pct": "Gap1",
+    "worst_cost_of_nominal": r"\shortstack[r]{Worst case,\\nominal alloc.}",
+    "worst_cost_of_robust": r"\shortstack[r]{Worst case,\\robust alloc.}",
+    "gap2_pct": "Gap2",
+    "premium_pct": "Premium",
+    "optimality_gap": r"\shortstack[r]{Optimality\\gap}",
+} | {name: name.capitalize() for name in ("name", "moved", "status", "error")}
+
+
+class GapTable(Sequence[Comparison], Result):
+    """The finished comparisons of a sweep or a gap table, in the order asked for.
+
+    ``interrupted`` tells whether Ctrl-C ended the run.
+    """
+
+    def __init__(self, outcomes: Sequence[Outcome], interrupted: bool = False) -> None:
+        self.interrupted = interrupted
+        self._outcomes = tuple(outcomes)
+        self._finished = tuple(each for each in outcomes if isinstance(each, Comparison))
+
+    def __len__(self) -> int:
+        return len(self._finished)
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._finished[at]
+
+    @property
+    def partial(self) -> bool:
+        """Whether a cell failed, was skipped or was interrupted."""
+        return len(self) < len(self._outcomes) or any(each.status == "interrupted" for each in self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The gap columns, with a row for every cell asked for."""
+        return gap_frame([each.row() if isinstance(each, Comparison) else each for each in self._outcomes])
+
+    def to_markdown(self, columns: Sequence[str] | None = None) -> str:
+        """A pipe table of some gap columns; by default all of them."""
+        return to_markdown(self._select(columns))
+
+    def to_latex(self, columns: Sequence[str] | None = None) -> str:
+        """A booktabs ``tabular`` of some gap columns; by default those that a paper needs, so that it fits a page."""
+        return to_latex(self._telling() if columns is None else self._select(columns), _LATEX_HEADS)
+
+    def _select(self, columns: Sequence[str] | None) -> pd.DataFrame:
+        table = self.to_frame()
+        if columns is None:
+            return table
+        return table[[checks.choice(name, "a column", list(table)) for name in as_list(columns, "columns")]]
+
+    def _telling(self) -> pd.DataFrame:
+        """The table without the times, and without the columns that say the same in every row."""
+        table = self.to_frame()
+        dull = [name for name in ("n", "k") if table[name].nunique() == 1]
+        dull += [name for name in ("name", "error") if (table[name] == "").all()]
+        dull += ["p"] if table["p"].isna().all() else []
+        dull += ["optimality_gap", "status"] if (table["status"] == "optimal").all() else []
+        return table.drop(columns=[*dull, "nominal_seconds", "robust_seconds"])
+
+    def _blocks(self) -> list[Block]:
+        table, statuses = self._telling(), self.to_frame()["status"].value_counts()
+        summary = ", ".join(f"{number:,} {status}" for status, number in statuses.items())
+        short = table.drop(columns=["nominal_cost_of_nominal", "worst_cost_of_nominal"])
+        return [short, f"{'Partial. ' if self.partial else ''}{count(len(table), 'cell')}: {summary}."]
+
+    def __repr__(self) -> str:
+        return f"GapTable({len(self):,} of {count(len(self._outcomes), 'cell')}{', partial' if self.partial else ''})"

@@ -1,0 +1,5 @@
+"""Choosing the hubs as well as the allocation."""
+
+from .choose import locate
+
+__all__ = ["locate"]

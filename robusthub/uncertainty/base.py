@@ -1,0 +1,146 @@
+"""What every uncertainty set provides."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from scipy import sparse
+
+from .. import checks
+from ..errors import InputError
+from ..history import History, has_labels
+from ..labels import Labels, alignment
+from ..network import Network
+from ..values import Value
+
+
+class UncertaintySet(Value, ABC):
+    """The demands ``u + M' z``: the nominal demand u, moved by a *shift* z through the *loadings* M.
+
+    For route costs f, call ``e = M f`` the *exposure*. The worst case is ``u . f + max z . e`` over the
+    shifts that the budget admits, and that maximum is the *protection*. The zero shift is always
+    admitted, and the protection is concave and never falling in the budget.
+    """
+
+    budget: float
+    #: The largest budget that the set takes.
+    max_budget: ClassVar[float] = math.inf
+    #: Whether the protection is proportional to the budget, as a frontier needs.
+    linear_in_budget: ClassVar[bool] = True
+
+    @abstractmethod
+    def loadings(self, network: Network) -> sparse.csr_array:
+        """M, with a column for each lane, row by row. It does not depend on the budget."""
+
+    @abstractmethod
+    def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
+        """The admitted shift z with the largest ``z . exposure``."""
+
+    @abstractmethod
+    def admit(self, shift: np.ndarray) -> np.ndarray:
+        """An admitted shift near the one given. It turns a solver's duals into a valid bound."""
+
+    @abstractmethod
+    def counterpart(self, exposure: Any, budget: Any) -> Any:
+        """The protection as a convex CVXPY expression, of a vector and a parameter."""
+
+    @abstractmethod
+    def is_monotone(self, network: Network) -> bool:
+        """True if it is certain that the worst case never falls when a route cost rises."""
+
+    def protection(self, exposure: np.ndarray) -> float:
+        """What the worst case adds to the nominal cost."""
+        return float(self.worst_shift(exposure) @ exposure)
+
+    def fold(self, exposure: np.ndarray) -> np.ndarray:
+        """Fewer entries that act as these constant ones do, at this budget and any lower one."""
+        return exposure
+
+    def with_budget(self, budget: float) -> Self:
+        """The same set with another budget. The arrays are shared."""
+        changed = copy.copy(self)
+        changed._set(budget=checks.number(budget, "budget", high=min(self.max_budget, checks.LARGEST)))
+        return changed
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed. Arrays that stay keep their labels."""
+        changed = super().replace(**changes)
+        kept = {name: labels for name, labels in self._labels.items() if name not in changes}
+        changed._set(_node_labels=changed._labels | kept)
+        return changed
+
+    def on(self, network: Network) -> Self:
+        """This set with its arrays in the network's order of nodes."""
+        aligned, n = self.labelled(network.nodes), len(network.nodes)
+        for name, value in self._arguments().items():
+            if name in self._labels:
+                if self._labels[name] != network.nodes:
+                    order = alignment(self._labels[name], network.nodes, name, "nodes")
+                    aligned._set(**{name: np.ascontiguousarray(value[..., order[:, None], order])})
+            elif np.ndim(value) and value.shape[-1] != n:
+                raise InputError(
+                    f"{name} has shape {value.shape}, but the network has {n:,} nodes. "
+                    f"Give {n:,} rows and {n:,} columns."
+                )
+        return aligned
+
+    def labelled(self, nodes: Labels) -> Self:
+        """The same set, with its arrays declared to be in this order of nodes."""
+        changed = copy.copy(self)
+        changed._set(
+            _node_labels={name: nodes for name, value in self._arguments().items() if np.ndim(value)}
+        )
+        return changed
+
+    @property
+    def _labels(self) -> dict[str, Labels]:
+        """The node labels of each array that came with some."""
+        return dict(vars(self).get("_node_labels", {}))
+
+    def _keep(self, name: str, value: Any, labels: Labels | None) -> None:
+        self._set(**{name: value}, _node_labels=self._labels | ({name: labels} if labels else {}))
+
+    def _keep_sigma(self, sigma: Any) -> None:
+        """Check and store a ``sigma`` that is one number or (n, n)."""
+        if not isinstance(sigma, list | tuple) and np.ndim(sigma) == 0:
+            self._set(sigma=checks.number(sigma, "sigma"))
+            return
+        n, _ = checks.shape_of(sigma, "sigma", 2, "(nodes, nodes)")
+        axis = checks.axis_of(None, "nodes", n, [sigma])
+        self._keep(
+            "sigma", checks.array(sigma, "sigma", axis, axis), axis.labels if has_labels(sigma) else None
+        )
+
+    def _keep_stack(self, name: str, value: Any, kind: str) -> None:
+        """Check and store an array of shape (layers, n, n)."""
+        if isinstance(value, History):
+            stack, labels = value.demands, value.nodes
+        else:
+            stack, (labels, _) = checks.stack(value, name, kind)
+        self._keep(name, stack, labels if has_labels(value) else None)
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}=<{' x '.join(map(str, value.shape))}>" if np.ndim(value) else f"{name}={value:g}"
+            for name, value in self._arguments().items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def as_set(value: Any, network: Network) -> UncertaintySet:
+    """The ``uncertainty`` argument of a public function, in the network's order."""
+    if not isinstance(value, UncertaintySet):
+        raise InputError(
+            f"uncertainty must be a set of demands, but is a {type(value).__name__}. "
+            "Give one such as NormBall(sigma, budget)."
+        )
+    return value.on(network)
+
+
+def lane_loadings(sigma: float | np.ndarray, network: Network) -> sparse.csr_array:
+    """Loadings with a row for each uncertain lane, which moves that lane alone by its sigma."""
+    flat = np.broadcast_to(sigma, network.demand.shape).ravel()
+    lanes = np.flatnonzero(flat)
+    return sparse.csr_array((flat[lanes], lanes, np.arange(len(lanes) + 1)), shape=(len(lanes), len(flat)))

@@ -1,0 +1,63 @@
+"""The set of Bertsimas and Sim."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy import sparse
+
+from .. import checks
+from ..network import Network
+from .base import UncertaintySet, lane_loadings
+from .norms import shrink
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class GammaBudget(UncertaintySet):
+    """Each lane moves by at most its sigma, and the fractions used sum to at most ``budget``.
+
+    The protection is the sum of the ``budget`` largest ``sigma * f``, the last of them in part.
+
+    Parameters
+    ----------
+    sigma
+        One number or (n, n), in units of demand.
+    budget
+        How many lanes may be at their extreme at once. It need not be whole.
+    """
+
+    sigma: float | np.ndarray
+    budget: float
+    linear_in_budget: ClassVar[bool] = False
+
+    def __init__(self, sigma: Any, budget: float) -> None:
+        self._keep_sigma(sigma)
+        self._set(budget=checks.number(budget, "budget"))
+
+    def loadings(self, network: Network) -> sparse.csr_array:
+        return lane_loadings(self.sigma, network)
+
+    def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
+        shift = np.ones_like(exposure)
+        full = math.floor(self.budget)
+        if full < len(exposure):
+            order = np.argpartition(-exposure, full)
+            shift[order[full]] = self.budget - full
+            shift[order[full + 1 :]] = 0
+        return shift
+
+    def admit(self, shift: np.ndarray) -> np.ndarray:
+        return shrink(shift.clip(0, 1), 1, self.budget)
+
+    def counterpart(self, exposure: Any, budget: Any) -> Any:
+        import cvxpy as cp
+
+        threshold = cp.Variable(nonneg=True, name="threshold")
+        return budget * threshold + cp.sum(cp.pos(exposure - threshold))
+
+    def fold(self, exposure: np.ndarray) -> np.ndarray:
+        return exposure[self.worst_shift(exposure) > 0]
+
+    def is_monotone(self, network: Network) -> bool:
+        return True

@@ -1,0 +1,36 @@
+"""Norms that neither overflow nor underflow, whatever the exponent."""
+
+import math
+
+import numpy as np
+
+
+def norm(vector: np.ndarray, p: float) -> float:
+    """``||vector||_p``, with the largest entry taken out before any power is formed."""
+    sizes = np.abs(vector)
+    top = float(sizes.max(initial=0.0))
+    if top == 0 or p == math.inf:
+        return top
+    sizes /= top
+    with np.errstate(under="ignore"):
+        sizes **= p
+    return top * float(sizes.sum()) ** (1 / p)
+
+
+def steepest(vector: np.ndarray, q: float) -> np.ndarray:
+    """The z of p-norm at most 1 with ``z . vector = ||vector||_q``, where 1/p + 1/q = 1."""
+    if not vector.any():
+        return np.zeros_like(vector)
+    sizes = np.abs(vector)
+    if q == math.inf:
+        return np.sign(vector) * (np.arange(len(vector)) == sizes.argmax())
+    sizes /= sizes.max()
+    with np.errstate(under="ignore"):
+        weights = sizes ** (q - 1)
+        return np.sign(vector) * weights / (weights @ sizes) ** (1 - 1 / q)
+
+
+def shrink(vector: np.ndarray, p: float, radius: float) -> np.ndarray:
+    """The vector, scaled down if its p-norm is above ``radius``."""
+    size = norm(vector, p)
+    return vector if size <= radius else vector * (radius / size)
