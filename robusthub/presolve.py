@@ -5,6 +5,19 @@ import numpy as np
 from .network import Network
 
 
+def route_cost_range(network: Network, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that each lane's route can cost, with these (n, k) choices."""
+    limits = []
+    for sign in 1, -1:
+        collection = np.where(alive, sign * network.collection, np.inf)
+        distribution = np.where(alive, sign * network.distribution, np.inf)
+        least = np.full(network.demand.shape, np.inf)
+        for hub, transfer in enumerate(sign * network.transfer.T):
+            np.minimum(least, (collection + transfer).min(axis=1)[:, None] + distribution[:, hub], out=least)
+        limits.append(sign * least)
+    return limits[0], limits[1]
+
+
 def undominated(network: Network) -> np.ndarray:
     """The (n, k) mask of the allowed choices that no other choice dominates.
 

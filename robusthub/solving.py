@@ -10,7 +10,7 @@ import numpy as np
 from . import checks
 from .conic.method import ConicMethod
 from .conic.plan import make_plan
-from .conic.settings import PAPER, Conic, pick_formulation
+from .conic.settings import Conic, Paper, pick_formulation
 from .constraints import Constraints, SideConstraints, as_side_constraints
 from .errors import SolveError
 from .evaluate import Objective
@@ -44,6 +44,11 @@ class Settings:
             checks.choice(self.method, "method", METHODS)
         checks.whole(self.seed, "seed")
         checks.number(self.tolerance, "tolerance", high=1)
+
+    @property
+    def is_paper(self) -> bool:
+        """Whether the method is the paper's, which is helped by nothing else."""
+        return self.method == "paper" or isinstance(self.method, Paper)
 
     @property
     def proves(self) -> bool:
@@ -138,7 +143,7 @@ class Solver:
     def _work(self, best: Incumbent, run: Run, ran: list[str]) -> None:
         method = self.settings.method
         if not self.settings.proves:
-            ran.append("paper" if method == "paper" else "conic")
+            ran.append("paper" if self.settings.is_paper else "conic")
             self._conic(best.objective).solve(best, run)
             return
         searchable = best.side is None and (
@@ -172,13 +177,14 @@ class Solver:
         conic = self._conic(objective)
         if conic.plan.refusal(run.remaining / 3):
             return False
-        # Where the integer model is all that is left, a set's relaxation is the quicker way to a proof.
-        return conic.plan.size <= SMALL_MODEL or not (searchable or objective.is_nominal)
+        # The integer model takes a smooth set by cuts alone, and the relaxation gives it the best one.
+        by_cuts = not searchable and not objective.is_nominal and objective.uncertainty.is_smooth
+        return conic.plan.size <= SMALL_MODEL or by_cuts
 
     def _conic(self, objective: Objective) -> ConicMethod:
         nominal, method = objective.is_nominal, self.settings.method
         if nominal not in self._conics:
-            settings = method if isinstance(method, Conic) else PAPER if method == "paper" else Conic()
+            settings = method if isinstance(method, Conic) else Paper() if method == "paper" else Conic()
             widest = objective if nominal else self.objective
             self._conics[nominal] = ConicMethod(widest, settings, self.settings.side, self.settings.seed)
         return self._conics[nominal]

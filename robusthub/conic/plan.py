@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from ..constraints import SideConstraints
 from ..errors import SolveError
 from ..evaluate import Objective
 from ..network import nearest_hubs
-from ..presolve import undominated
+from ..presolve import route_cost_range, undominated
 from .settings import FLOW_FORMULATIONS
 
 MAX_VARIABLES = 2_500_000
@@ -40,6 +41,13 @@ class Plan:
     alive: np.ndarray
     settled: np.ndarray
     side: SideConstraints | None = None
+    #: The entries of the exposure that the model keeps; None for all.
+    entries: np.ndarray | None = None
+
+    @cached_property
+    def loadings(self) -> sparse.csr_array:
+        """The rows of the set's loadings that the model keeps."""
+        return self.objective.loadings if self.entries is None else self.objective.loadings[self.entries]
 
     @cached_property
     def lanes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +79,7 @@ class Plan:
 
     @cached_property
     def size(self) -> int:
-        """About how many variables the model has."""
+        """About how many variables the model has, with the rows of its exposure counted by their weight."""
         free, alive = ~self.settled, self.alive[~self.settled].astype(float)
         active = self.objective.active_lanes()
         linked = np.triu((active | active.T)[np.ix_(free, free)], 1)
@@ -83,8 +91,11 @@ class Plan:
             size += np.vdot(alive, linked @ alive)
         if self.formulation in FLOW_FORMULATIONS:
             size += len(alive) * k * (k - 1)
-        if self.objective.loadings.nnz:
-            size += np.count_nonzero(active) - np.count_nonzero(active[np.ix_(~free, ~free)])
+        uncertainty, ends = self.objective.uncertainty, np.add.outer(free, free, dtype=np.int8).ravel()
+        # Lanes with one end to choose are pooled if they can be.
+        varying = self.loadings.indices[ends[self.loadings.indices] > bool(uncertainty.pooling_norm)]
+        lanes = np.count_nonzero(np.bincount(varying))
+        size += (lanes if uncertainty.is_smooth else 2 * lanes) + (len(varying) - lanes) / 10
         return int(size)
 
     def refusal(self, seconds: float = math.inf) -> str:
@@ -113,7 +124,15 @@ def make_plan(objective: Objective, formulation: str, side: SideConstraints | No
     if valid:  # A node that no lane touches may as well be at its nearest hub.
         idle = objective.idle_nodes()
         alive[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]
-    return Plan(objective, formulation, alive, presolve & (alive.sum(axis=1) == 1), side)
+    entries = None
+    if presolve and not objective.is_nominal and not objective.uncertainty.is_smooth:
+        low, high = (costs.ravel() for costs in route_cost_range(network, alive))
+        centre, reach = (
+            objective.loadings @ (low + high) / 2,
+            abs(objective.loadings) @ (high - low + 1e-9 * high) / 2,
+        )
+        entries = np.flatnonzero(objective.uncertainty.can_matter(centre - reach, centre + reach))
+    return Plan(objective, formulation, alive, presolve & (alive.sum(axis=1) == 1), side, entries)
 
 
 def _memory() -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..network import route_costs
+from .exposure import Exposure, typical_size
 from .formulations import BUILDERS, Parts, matrix, pick
 from .plan import Plan
 from .settings import FLOW_FORMULATIONS
@@ -47,20 +48,38 @@ class Program:
         )
         reference_costs = route_costs(network, self.reference).ravel()
         lanes = np.ravel_multi_index(plan.lanes, network.demand.shape)
-        self._unit = _typical(
+        self._unit = typical_size(
             reference_costs[lanes], network.transfer, network.collection, network.distribution
         )
-        total = _typical(objective.cost(self.reference), network.demand.sum() * self._unit)
-        self.scale = total / float(max(len(lanes), 1000))
+        total = typical_size(objective.cost(self.reference), network.demand.sum() * self._unit)
+        self.scale = total / float(max(len(lanes) / 100, 100))
 
         costs, flow_cost = self._route_costs()
         reference_costs[lanes] = 0  # What is left is the cost of the lanes among settled nodes.
         demand = network.demand.ravel() / self.scale
         self.nominal = demand @ reference_costs + flow_cost * (self._unit / self.scale) + 0 * cp.sum(self.x)
-        self.exposure, self.weight = None, 0.0
-        costs = self._expose(costs, lanes, reference_costs)
         if len(lanes):
+            if np.bincount(plan.loadings.indices).max(initial=0) > 2:
+                costs = self._named(costs)
             self.nominal += (demand[lanes] * self._unit) @ costs
+        self.exposure, self.weight = None, 0.0
+        if plan.loadings.nnz:
+            exposure = Exposure(plan, costs * self._unit, self.x, self.column, self.reference)
+            self.exposure, self.exposure_at, self.weight = (
+                exposure.expression,
+                exposure.at,
+                exposure.size / self.scale,
+            )
+
+    def _named(self, costs: Any) -> Any:
+        """The route costs as a variable. Many rows of the exposure hold each, and would else hold all its terms."""
+        network = self.plan.objective.network
+        most = (
+            network.collection.max() + network.transfer.max() + network.distribution.max()
+        ) / self._unit or 1.0
+        share = cp.Variable(costs.size, name="route_cost")
+        self.constraints.append(costs == most * share)
+        return most * share
 
     def _restrictions(self) -> list[Any]:
         """Hubs that are not allowed, and the user's constraints."""
@@ -80,7 +99,7 @@ class Program:
         plan, network = self.plan, self.plan.objective.network
         origins, destinations = plan.lanes
         if not len(origins):
-            return None, 0.0
+            return 0.0, 0.0
         transfer, shape = network.transfer / self._unit, (len(origins), self.x.size)
         linear, constant = sparse.csr_array(shape), np.zeros(len(origins))
         for ends, others, access, onward in (
@@ -103,38 +122,6 @@ class Program:
         if plan.formulation in FLOW_FORMULATIONS:
             return costs, transfers.cost
         return costs + pick(np.flatnonzero(plan.coupled), len(origins)).T @ transfers.cost, 0.0
-
-    def _expose(self, costs: Any, lanes: np.ndarray, settled_costs: np.ndarray) -> Any:
-        """Set the exposure. Returns the route costs, which may have become a variable."""
-        objective, network = self.plan.objective, self.plan.objective.network
-        if not objective.loadings.nnz:
-            return costs
-        loadings, constant = objective.loadings[:, lanes] * self._unit, objective.loadings @ settled_costs
-        if np.bincount(loadings.indices).max(initial=0) > 2:
-            # Many rows hold each lane. Name its cost once, or each would hold all its variables.
-            most = (
-                network.collection.max() + network.transfer.max() + network.distribution.max()
-            ) / self._unit or 1.0
-            named = cp.Variable(len(lanes), name="route_cost")
-            self.constraints.append(costs == most * named)
-            costs = most * named
-        varies = self._varies = np.diff(loadings.indptr) > 0
-        size = _typical(loadings.sum(axis=1) + constant * varies, loadings.data, constant)
-        parts = [loadings[varies] / size @ costs + constant[varies] / size] if varies.any() else []
-        folded = self._folded = (
-            objective.uncertainty.fold(constant[~varies]) / size if not varies.all() else constant[:0]
-        )
-        self.exposure, self.weight = (
-            cp.hstack([*parts, *([folded] if len(folded) else [])]),
-            size / self.scale,
-        )
-        return costs
-
-    def exposure_at(self, chosen: np.ndarray) -> np.ndarray:
-        """The value of ``exposure`` at an allocation."""
-        objective = self.plan.objective
-        exposure = objective.loadings @ route_costs(objective.network, chosen).ravel()
-        return np.concatenate([exposure[self._varies] / (self.weight * self.scale), self._folded])
 
     def columns_of(self, chosen: np.ndarray) -> np.ndarray:
         """The entries of x that are 1 at an allocation."""
@@ -166,20 +153,7 @@ class Program:
                 if isinstance(constraint, cp.constraints.Inequality):
                     dual = dual.clip(0)
                 lagrangian = lagrangian + dual @ cp.vec(constraint.expr, order="C")
-        for variable in lagrangian.variables():
-            variable.value = np.zeros(variable.shape)
-        slopes = [
-            sparse.coo_array(slope).data if np.ndim(slope) else np.ravel(slope)
-            for slope in lagrangian.grad.values()
-        ]
-        terms = np.concatenate([np.ravel(lagrangian.value), *(slope.clip(max=0) for slope in slopes)])
+        data, _, inverse = cp.Problem(cp.Minimize(lagrangian)).get_problem_data("CLARABEL")
+        terms = np.append(data[cp.settings.C].clip(max=0), inverse[-1][cp.settings.OFFSET])
         # Huge duals cancel only up to rounding, so allow for that.
         return float(terms.sum() - 1e-14 * abs(terms).sum()) * self.scale
-
-
-def _typical(*candidates: Any) -> float:
-    """The mean size of the nonzero entries of the first candidate that has some, else 1."""
-    for values in candidates:
-        if np.any(values):
-            return float(np.abs(values).sum() / np.count_nonzero(values))
-    return 1.0

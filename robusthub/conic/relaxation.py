@@ -29,12 +29,15 @@ class Relaxation:
         self.program, self.settings = Program(plan), settings
         self.budget = cp.Parameter(nonneg=True)
         cost, rows = self.program.nominal, list(self.program.constraints)
-        if self.program.exposure is not None:
-            # The dual of this definition is the worst shift, even where the protection has a kink.
-            exposure = cp.Variable(self.program.exposure.size, name="exposure")
-            self.definition = self.program.exposure - exposure == 0
-            rows.append(self.definition)
-            cost = cost + self.program.weight * plan.objective.uncertainty.counterpart(exposure, self.budget)
+        exposure, uncertainty, self.definition = self.program.exposure, plan.objective.uncertainty, None
+        if exposure is not None:
+            if (
+                not uncertainty.is_smooth
+            ):  # At a kink, only the dual of this definition tells the worst shift.
+                exposure = cp.Variable(exposure.size, name="exposure")
+                self.definition = self.program.exposure - exposure == 0
+                rows.append(self.definition)
+            cost = cost + self.program.weight * uncertainty.counterpart(exposure, self.budget)
         self.problem = cp.Problem(cp.Minimize(cost), rows)
 
     def solve(self, budget: float, seconds: float) -> Relaxed:
@@ -57,7 +60,11 @@ class Relaxation:
             if row.dual_value is not None
         ):
             return Relaxed(status, timed_out, fractional)
-        if program.exposure is not None and self.definition.dual_value is not None:
-            uncertainty = program.plan.objective.uncertainty.with_budget(budget)
+        uncertainty = program.plan.objective.uncertainty.with_budget(budget)
+        if self.definition is not None and self.definition.dual_value is not None:
             shift = uncertainty.admit(np.ravel(self.definition.dual_value) / program.weight)
+        elif program.exposure is not None:
+            shift = uncertainty.worst_shift(
+                np.nan_to_num(np.ravel(program.exposure.value), posinf=0, neginf=0)
+            )
         return Relaxed(status, timed_out, fractional, program.dual_bound(shift), shift)

@@ -55,7 +55,12 @@ class Conic(Value):
             self._set(solver_options=dict(options))
 
 
-PAPER = Conic(presolve=False, polish=False)
+@dataclass(frozen=True)
+class Paper(Conic):
+    """The paper to the letter. Unlike a `Conic` with these settings, `compare` reports just what it gets."""
+
+    presolve: bool = False
+    polish: bool = False
 
 
 def uniform_refusal(objective: Objective) -> str:

@@ -9,11 +9,12 @@ import cvxpy as cp
 from ..errors import InputError
 from ..labels import listing, quote
 from ..uncertainty import UncertaintySet
+from .plan import IN_PROCESS
 
 TIME_LIMITS = {"CLARABEL": "time_limit", "HIGHS": "time_limit", "SCS": "time_limit_secs"}
 DEFAULTS: dict[str, dict[str, Any]] = {
     # One thread: workers do not fight over cores, and a result is the same in all of them.
-    "CLARABEL": {"max_threads": 1, "accept_unknown": True},
+    "CLARABEL": {"max_threads": 1, "accept_unknown": True, "tol_gap_rel": 1e-9, "tol_feas": 1e-9},
     "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 20_000},
     "HIGHS": {"mip_rel_gap": 1e-9},
 }
@@ -62,6 +63,8 @@ def run_solver(
     if seconds and solver in TIME_LIMITS and (left := seconds()) < math.inf:
         name = TIME_LIMITS[solver]
         settings[name] = min(max(left, 1e-3), settings.get(name, math.inf))  # SCS reads 0 as no limit.
+    if solver == "CLARABEL" and len(data[cp.settings.C]) <= IN_PROCESS:
+        settings.setdefault("direct_solve_method", "qdldl")  # Its own pick is up to three times slower here.
     verbose = settings.pop("verbose", False)
     try:
         # No warm start: it would keep Clarabel's earlier settings, and make a result depend on the past.

@@ -76,6 +76,8 @@ def read_lanes(
     In a long table, ``column`` names the values, and ``spoken_for`` a column that holds something else.
     """
     ends = ("origin", dialect.origin_column), ("destination", dialect.destination_column)
+    if sheet.kind == "frame" and dialect.layout == "bare":  # Its header is no row of values.
+        dialect = replace(dialect, layout=None)
     header = find_header(sheet, ends) if dialect.layout in (None, "long") else None
     # Nodes may be called I and J, or O and D. Then they stand in a column too.
     lettered = header is not None and sum(len(str(cell)) == 1 for cell in sheet.row(header)) >= 2

@@ -95,6 +95,8 @@ def read_matrix(
     origin_column: str | int | None = None,
     destination_column: str | int | None = None,
     amount_column: str | int | None = None,
+    distance_column: str | int | None = None,
+    sigma_column: str | int | None = None,
     layout: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -109,7 +111,8 @@ def read_matrix(
     """
     nodes, kind = as_labels(nodes, "nodes"), checks.choice(kind, "kind", VALUE_OPTIONS)
     dialect = Dialect(origin_column, destination_column, layout, decimal, encoding, nodes)
-    table = _matched(read_lanes(load(source, kind, dialect), kind, dialect, amount_column), nodes)
+    column = sigma_column or distance_column or amount_column
+    table = _matched(read_lanes(load(source, kind, dialect), kind, dialect, column), nodes)
     if kind == "distance":
         return _distances(table, nodes)
     if kind == "sigma":

@@ -162,7 +162,7 @@ def contrast(
 ) -> Comparison:
     """Solve the robust problem at a budget, and settle the ties between the two allocations."""
     objective, side = solver.objective.at(budget), solver.settings.side
-    certain, shares = Objective(objective.network), solver.settings.method != "paper"
+    certain, shares = Objective(objective.network), not solver.settings.is_paper
     plain = polish(objective, nominal.hub_positions, side, run.overtime(0.2), ties_only=True)
     robust = solver.solve(run, budget, [plain, *offers] if shares or objective.is_nominal else [], bound)
     worst = objective.cost(plain)
@@ -198,6 +198,7 @@ def compare(
         network = as_network(network)
         uncertainty = as_set(uncertainty, network)
         settings = Settings(method, as_side_constraints(constraints, network), seed)
-        Solver(network, uncertainty, settings).check()
+        if not settings.proves:
+            Solver(network, uncertainty, settings).check()
         nominal = Solver(network, None, settings).solve(run.share(0.5))
         return contrast(nominal, Solver(network, uncertainty, settings, nominal), uncertainty.budget, run)

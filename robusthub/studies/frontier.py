@@ -265,8 +265,10 @@ def trace(
             break
         probe(unasked[0], run.share(0.5))
     for at in range(1, len(kept)):  # A node that is indifferent does not count as moving.
-        chosen = drift(unit, kept[at].chosen, kept[at - 1].chosen, settings.side, run.overtime(0.01))
-        kept[at] = kept[at]._replace(chosen=chosen)
+        line, inside = kept[at], unit.at(min(1.01 * crossings[at - 1], uncertainty.max_budget))
+        chosen = drift(inside, line.chosen, kept[at - 1].chosen, settings.side, run.overtime(0.01))
+        if np.allclose(unit.terms(chosen), line[:2], rtol=SAME, atol=0):
+            kept[at] = line._replace(chosen=chosen)
     stopped = run.stopped or ("time_limit" if "time_limit" in statuses else "")
     seconds, method = time.perf_counter() - run.started, curve.solved[0.0].method
     breakpoints = np.array(crossings)

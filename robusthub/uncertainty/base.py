@@ -54,9 +54,19 @@ class UncertaintySet(Value, ABC):
         """What the worst case adds to the nominal cost."""
         return float(self.worst_shift(exposure) @ exposure)
 
-    def fold(self, exposure: np.ndarray) -> np.ndarray:
-        """Fewer entries that act as these constant ones do, at this budget and any lower one."""
-        return exposure
+    @property
+    def is_smooth(self) -> bool:
+        """Whether the worst shift varies smoothly with the exposure. That saves a model many variables."""
+        return False
+
+    @property
+    def pooling_norm(self) -> float | None:
+        """q, if the protection depends on the exposure through its q-norm alone. That saves a model many rows."""
+        return None
+
+    def can_matter(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """Which entries of an exposure between these limits can count, at this budget or a lower one."""
+        return np.ones(len(low), dtype=bool)
 
     def with_budget(self, budget: float) -> Self:
         """The same set with another budget. The arrays are shared."""

@@ -10,7 +10,7 @@ from .. import checks
 from ..errors import InputError
 from ..network import Network
 from .base import UncertaintySet, lane_loadings
-from .norms import norm, shrink, steepest
+from .norms import shrink, steepest
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -58,8 +58,13 @@ class Ellipsoid(UncertaintySet):
 
         return budget * cp.norm2(exposure)
 
-    def fold(self, exposure: np.ndarray) -> np.ndarray:
-        return np.array([norm(exposure, 2)])
+    @property
+    def pooling_norm(self) -> float:
+        return 2
+
+    @property
+    def is_smooth(self) -> bool:
+        return True
 
     def is_monotone(self, network: Network) -> bool:
         """Certain if no demand in the set is negative."""

@@ -56,8 +56,9 @@ class GammaBudget(UncertaintySet):
         threshold = cp.Variable(nonneg=True, name="threshold")
         return budget * threshold + cp.sum(cp.pos(exposure - threshold))
 
-    def fold(self, exposure: np.ndarray) -> np.ndarray:
-        return exposure[self.worst_shift(exposure) > 0]
+    def can_matter(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        """A lane cannot if ``budget`` others are sure to be above it."""
+        return high >= low[self.worst_shift(low) > 0].min(initial=low.max())
 
     def is_monotone(self, network: Network) -> bool:
         return True

@@ -73,8 +73,16 @@ class NormBall(UncertaintySet):
         # approx=False keeps q as it is, through power cones; the default would round 1/q to a fraction.
         return budget * (cp.norm2(exposure) if self.q == 2 else cp.pnorm(exposure, self.q, approx=False))
 
-    def fold(self, exposure: np.ndarray) -> np.ndarray:
-        return np.array([norm(exposure, self.q)])
+    @property
+    def pooling_norm(self) -> float:
+        return self.q
+
+    def can_matter(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+        return high >= (low.max() if self.p == 1 else 0)
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.p in (2, math.inf)
 
     def is_monotone(self, network: Network) -> bool:
         return True

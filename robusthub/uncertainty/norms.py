@@ -17,6 +17,17 @@ def norm(vector: np.ndarray, p: float) -> float:
     return top * float(sizes.sum()) ** (1 / p)
 
 
+def group_norms(vector: np.ndarray, groups: np.ndarray, count: int, p: float) -> np.ndarray:
+    """The p-norm of the entries in each of ``count`` groups."""
+    sizes, tops = np.abs(vector), np.zeros(count)
+    np.maximum.at(tops, groups, sizes)
+    if p == math.inf:
+        return tops
+    with np.errstate(under="ignore"):
+        powers = (sizes / np.where(tops > 0, tops, 1)[groups]) ** p
+    return tops * np.bincount(groups, powers, count) ** (1 / p)
+
+
 def steepest(vector: np.ndarray, q: float) -> np.ndarray:
     """The z of p-norm at most 1 with ``z . vector = ||vector||_q``, where 1/p + 1/q = 1."""
     if not vector.any():

@@ -216,7 +216,8 @@ def _worst_demand(solution: Solution) -> np.ndarray:
     return (nominal + (nominal[falling] / -change[falling]).min(initial=1.0) * change).clip(0)
 
 
-def _choice(region: Region, n_hubs: int, candidates: Any, required: Any) -> Choice:
+def hub_choice(region: Region, n_hubs: int, candidates: Any, required: Any) -> Choice:
+    """The sets of hubs that a request leaves open. An impossible one is an InputError."""
     fixed = positions(as_labels(required, "required"), region.nodes, "required", "nodes")
     listed = region.nodes if candidates is None else as_labels(candidates, "candidates")
     free = np.setdiff1d(positions(listed, region.nodes, "candidates", "nodes"), fixed)
@@ -260,7 +261,7 @@ def locate(
     """
     with Run(time_limit, progress) as run:
         region = checks.instance(region, "region", Region, "A Network has its hubs already.")
-        choice, workers = _choice(region, n_hubs, candidates, required), count_workers(n_jobs)
+        choice, workers = hub_choice(region, n_hubs, candidates, required), count_workers(n_jobs)
         if uncertainty is not None:
             uncertainty = as_set(uncertainty, region.with_hubs(region.nodes[:1]))
         location = Location(region, choice, uncertainty, Settings(method, None, seed), run)

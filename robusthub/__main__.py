@@ -1,0 +1,6 @@
+"""``python -m robusthub``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,187 @@
+"""The commands, their help, and how they end."""
+
+import dataclasses
+import inspect
+import logging
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+from typer import Option
+
+from .. import __version__
+from ..errors import InputError, Notice, SolveError
+from .options import Options
+
+NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+logger = logging.getLogger("robusthub")
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"robusthub {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", help="Show the version.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Allocate nodes to hubs, for a forecast of demand or against a whole set of demands.
+
+    Try: robusthub compare --example
+    """
+
+
+def command(function: Callable[..., None]) -> None:
+    """Register a command: its own options, then the shared ones. Its work is its namesake in `commands`."""
+    own = list(inspect.signature(function).parameters.values())
+    shared = [
+        inspect.Parameter(
+            field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+        )
+        for field in dataclasses.fields(Options)
+    ]
+
+    def run(**given: Any) -> None:
+        arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
+        raise typer.Exit(_execute(function.__name__, Options(**given), arguments))
+
+    run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
+    app.command(function.__name__, help=function.__doc__)(run)
+
+
+def _execute(name: str, options: Options, arguments: dict[str, Any]) -> int:
+    """Run a command, with notes on standard error. Returns the exit code."""
+    handler, level = logging.StreamHandler(), logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.ERROR if options.quiet else logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", Notice)
+            warnings.showwarning = lambda message, *_, **__: logger.warning(f"Note: {message}")
+            from . import commands
+
+            getattr(commands, name)(options, **arguments)
+    except KeyboardInterrupt:
+        logger.error("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (InputError, SolveError) as error:
+        logger.error(f"Error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
+    except Exception as error:
+        logger.error(f"Error: no answer was found ({type(error).__name__}: {error}).")
+        return NO_ANSWER
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+    return 0
+
+
+@command
+def solve() -> None:
+    """Find the best allocation: nominal, or robust if a set is given.
+
+    Example: robusthub solve --example --output allocation.csv
+    """
+
+
+@command
+def compare() -> None:
+    """Compare the nominal and the robust allocation: Gap1 and Gap2.
+
+    Example: robusthub compare --example --budget 6
+    """
+
+
+@command
+def evaluate(
+    allocation: Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")],
+) -> None:
+    """Cost an allocation, and show what the optimum would save.
+
+    \b
+    Example:
+      robusthub solve --example --budget 0 --output today.csv
+      robusthub evaluate --example --allocation today.csv
+    """
+
+
+@command
+def sweep(
+    budgets: Annotated[str, Option(help="0,1,10 or FROM:TO:COUNT or FROM:TO:COUNT:log.", metavar="LIST")],
+    norms: Annotated[str | None, Option(help="Values of p, such as 1,2,inf.", metavar="LIST")] = None,
+    against: Annotated[str, Option(help="The picture's x axis.", metavar="budget|premium")] = "budget",
+) -> None:
+    """Tabulate Gap1 and Gap2 over budgets and norms.
+
+    Example: robusthub sweep --example --budgets 0:10:6 --norms 1,2,inf
+    """
+
+
+@command
+def frontier(
+    max_budget: Annotated[float, Option(help="The largest budget of interest.", metavar="Q")] = float("inf"),
+) -> None:
+    """Find the best allocation at every budget, exactly.
+
+    Example: robusthub frontier --example
+    """
+
+
+@command
+def backtest(
+    train: Annotated[
+        float | None,
+        Option(help="The periods to fit on: a share, or a number. Default: two thirds.", metavar="SHARE"),
+    ] = None,
+) -> None:
+    """Fit on the earlier periods of a history, and test on the later ones.
+
+    With --example, the history is simulated.
+
+    Example: robusthub backtest --example --risk 0.05
+    """
+
+
+@command
+def locate(
+    n_hubs: Annotated[str, Option(help="How many hubs, or a range such as 2-8.", metavar="N")],
+    candidates: Annotated[
+        str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")
+    ] = None,
+    required: Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")] = None,
+) -> None:
+    """Choose the hubs as well as the allocation.
+
+    Example: robusthub locate --example --n-hubs 2-6 --required Paris
+    """
+
+
+def main() -> None:
+    """The ``robusthub`` program."""
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="robusthub")
+    except SystemExit as end:
+        if end.code == INTERRUPTED and any(
+            type(thread).__name__ == "Background" for thread in threading.enumerate()
+        ):
+            sys.stdout.flush()
+            os._exit(INTERRUPTED)  # Do not wait for a compiler or a solver that cannot be stopped.
+        raise

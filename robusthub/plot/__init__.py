@@ -1,0 +1,6 @@
+"""Pictures. Each function takes a result and an optional ``ax``, returns the axes, and never calls ``show``."""
+
+from .curves import backtest, frontier, sweep
+from .maps import comparison, network
+
+__all__ = ["backtest", "comparison", "frontier", "network", "sweep"]

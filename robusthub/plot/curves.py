@@ -1,0 +1,121 @@
+"""Gaps over the budget, and costs over time."""
+
+import itertools
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .. import checks
+from ..display import count
+from ..labels import printable
+from ..studies.backtest import Backtest
+from ..studies.frontier import Frontier
+from ..studies.gap_table import GapTable
+from .style import BLUE, COLOURS, GREY, INK, MARKERS, ORANGE, canvas, legend
+
+GAP1, GAP2 = "Gap1: extra cost at nominal demand", "Gap2: saving in the worst case"
+
+
+def _gap_axes(ax: Axes, values: np.ndarray, label: str, title: str) -> None:
+    """Label the axes. Values that crowd at the low end of a wide range get a logarithmic scale."""
+    positive = values[(values > 0) & np.isfinite(values)]
+    if (
+        len(positive) > 1
+        and positive.max() > 30 * positive.min()
+        and np.median(positive) < positive.max() / 4
+    ):
+        if values.min() > 0:
+            ax.set_xscale("log")
+        else:
+            ax.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(positive.min())), linscale=0.4)
+            ax.set_xlim(left=0)
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    ax.set(xlabel=label, ylabel="gap (%)", title=title)
+    ax.grid(axis="y", color="#E6E6E6")
+
+
+def sweep(table: GapTable, ax: Axes | None = None, *, x: str = "budget") -> Axes:
+    """Gap1 and Gap2, a pair of lines for each p.
+
+    ``x="premium"`` plots them against the premium, which unlike the budget means the same under every p.
+    """
+    rows = checks.instance(table, "table", GapTable).to_frame()
+    column, label = {
+        "budget": ("budget", "budget Q"),
+        "premium": ("premium_pct", "premium: how far the set raises the nominal allocation's cost (%)"),
+    }[checks.choice(x, "x", ("budget", "premium"))]
+    ax, keys = canvas(ax), []
+    groups = rows.assign(name=rows["name"].map(printable)).groupby(["name", "p"], dropna=False, sort=False)
+    for ((name, p), cells), colour, marker in zip(
+        groups, itertools.cycle(COLOURS), itertools.cycle(MARKERS), strict=False
+    ):
+        cells = cells.sort_values(column)
+        style = {"color": colour, "marker": marker, "ms": 4 if len(cells) <= 25 else 2.5}
+        [line] = ax.plot(cells[column], cells["gap2_pct"], **style)
+        ax.plot(cells[column], cells["gap1_pct"], ls="--", lw=1.1, mfc="white", **style)
+        norm = "" if pd.isna(p) else f"p = {p:g}".replace("inf", "∞")
+        if name or norm:
+            keys.append((line, ", ".join(filter(None, [name, norm]))))
+    kinds = [(Line2D([], [], color=INK), GAP2), (Line2D([], [], color=INK, ls="--", lw=1.1), GAP1)]
+    legend(ax, kinds + keys)
+    doubt = "" if (rows["status"] == "optimal").all() else " (not every cell is proven)"
+    _gap_axes(ax, rows[column].dropna().to_numpy(), label, f"What protection costs and saves{doubt}")
+    return ax
+
+
+def frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
+    """Gap1 and Gap2 at every budget, with the breakpoints. Ranges that are not proven are shaded."""
+    ranges, breakpoints = checks.instance(frontier, "frontier", Frontier).to_frame(), frontier.breakpoints
+    end = frontier.max_budget
+    if end == math.inf:
+        end = 1.4 * breakpoints[-1] if len(breakpoints) else 2 * frontier.uncertainty.budget or 1.0
+    ax, edges = canvas(ax), np.r_[0, breakpoints, end]
+    budgets = np.linspace(edges[:-1], edges[1:], 30, axis=1)
+    nominal, protection = ranges[["nominal_cost"]].to_numpy(), ranges[["protection"]].to_numpy()
+    best = nominal + budgets * protection
+    gap2 = 100 * (nominal[0] + budgets * protection[0] - best) / np.where(best > 0, best, 1)
+    [saving] = ax.plot(budgets.ravel(), gap2.ravel(), color=BLUE)
+    [cost] = ax.plot(budgets.ravel(), ranges["gap1_pct"].repeat(budgets.shape[1]), color=ORANGE, ls="--")
+    [dots] = ax.plot(breakpoints, gap2[1:, 0], "o", color=INK, ms=4)
+    keys = [(saving, GAP2), (cost, GAP1), (dots, "breakpoint")]
+    for budget in breakpoints:
+        ax.axvline(budget, color=GREY, lw=0.6, ls=":", zorder=0)
+    doubtful = np.flatnonzero(ranges["status"] != "optimal")
+    shades = [ax.axvspan(edges[at], edges[at + 1], color="#EEEEEE", lw=0, zorder=0) for at in doubtful]
+    legend(ax, keys + [(shade, "not proven") for shade in shades[:1]], columns=2 if shades else 3)
+    title = f"The best allocation changes at {count(len(breakpoints), 'budget')}"
+    _gap_axes(ax, edges, "budget Q", title if len(breakpoints) else "The best allocation does not change")
+    return ax
+
+
+def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
+    """Each allocation's cost by period, against the cost that it was planned for."""
+    costs, ax, keys = checks.instance(backtest, "backtest", Backtest).costs, canvas(ax), []
+    exceeded = backtest.to_frame()["exceeded"]
+    for at, name in enumerate(costs.columns):
+        colour, marker = COLOURS[at % len(COLOURS)], MARKERS[at % len(MARKERS)]
+        [line] = ax.plot(
+            costs.iloc[:, at].to_numpy(),
+            color=colour,
+            marker=marker,
+            ms=3 if len(costs) <= 100 else 0,
+            lw=1.1,
+        )
+        level = ax.axhline(backtest.promised.iloc[at], color=colour, ls="--", lw=1.1)
+        keys += [(line, name), (level, f"{name}: planned cost, passed in {exceeded.iloc[at]:.0%}")]
+    ticks = [
+        int(tick)
+        for tick in MaxNLocator(6, integer=True).tick_values(0, max(len(costs) - 1, 1))
+        if 0 <= tick < len(costs)
+    ]
+    ax.set_xticks(
+        ticks, [printable(costs.index[tick]) for tick in ticks], parse_math=False, usetex=False, size=9
+    )
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    ax.set(xlabel="period", ylabel="cost", title=f"Cost in each of {count(len(costs), 'period')}")
+    legend(ax, keys, columns=2)
+    return ax
