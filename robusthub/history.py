@@ -39,7 +39,9 @@ class History(Value):
     @property
     def mean(self) -> pd.DataFrame:
         """Mean demand a period, origins by destinations."""
-        return self._frame(self.demands.mean(axis=0))
+        mean = self._frame(self.demands.mean(axis=0))
+        mean.attrs["name"] = "the history's mean"  # What the readers call it.
+        return mean
 
     def _frame(self, demand: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(demand, index=list(self.nodes), columns=list(self.nodes), copy=True)

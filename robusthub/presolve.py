@@ -18,7 +18,7 @@ def route_cost_range(network: Network, alive: np.ndarray) -> tuple[np.ndarray, n
     return limits[0], limits[1]
 
 
-def undominated(network: Network) -> np.ndarray:
+def undominated(network: Network, allowed: np.ndarray) -> np.ndarray:
     """The (n, k) mask of the allowed choices that no other choice dominates.
 
     Hub r dominates hub s for a node if moving the node from s to r raises no route cost, out or in,
@@ -29,7 +29,7 @@ def undominated(network: Network) -> np.ndarray:
     # [r, s]: the most that a transfer's cost can rise by leaving from, or arriving at, r in place of s.
     leaving = (transfer[:, None, :] - transfer[None, :, :]).max(axis=2)
     arriving = (transfer.T[:, None, :] - transfer.T[None, :, :]).max(axis=2)
-    kept = network.allowed.copy()
+    kept = allowed.copy()
     for r in range(len(transfer)):
         dominated = (
             kept[:, [r]]  # Only a choice still standing removes another, so one of two equals survives.

@@ -149,12 +149,8 @@ class Solver:
         searchable = best.side is None and (
             best.objective.is_nominal or isinstance(best.objective.uncertainty, NormBall)
         )
-        if (
-            method == "auto"
-            and best.gap > self._enough
-            and self._relaxes_first(best.objective, searchable, run)
-        ):
-            ran.append("conic")
+        if best.gap > self._enough and self._relaxes_first(best.objective, searchable, run):
+            ran += ["conic"] if method == "auto" else []
             try:
                 self._conic(best.objective).solve(best, run.share(0.7))
             except SolveError as error:
@@ -172,14 +168,16 @@ class Solver:
             self._branch_and_cut(best, run)
 
     def _relaxes_first(self, objective: Objective, searchable: bool, run: Run) -> bool:
-        if searchable and (self._repeated or len(objective.network.nodes) > 500):
+        # The integer model takes a round set by cuts alone. It needs the relaxation to rule out most choices.
+        by_cuts = (
+            not (searchable or objective.is_nominal)
+            and 1 < (objective.uncertainty.pooling_norm or 1) < np.inf
+        )
+        hurried = searchable and (self._repeated or len(objective.network.nodes) > 500)
+        if not by_cuts and (hurried or self.settings.method == "exact"):
             return False
-        conic = self._conic(objective)
-        if conic.plan.refusal(run.remaining / 3):
-            return False
-        # The integer model takes a smooth set by cuts alone, and the relaxation gives it the best one.
-        by_cuts = not searchable and not objective.is_nominal and objective.uncertainty.is_smooth
-        return conic.plan.size <= SMALL_MODEL or by_cuts
+        plan = self._conic(objective).plan
+        return not plan.refusal(run.remaining / 3) and (by_cuts or plan.size <= SMALL_MODEL)
 
     def _conic(self, objective: Objective) -> ConicMethod:
         nominal, method = objective.is_nominal, self.settings.method
@@ -202,7 +200,9 @@ class Solver:
 
     def _branch_and_cut(self, best: Incumbent, run: Run) -> None:
         objective = Objective(best.objective.network) if best.objective.is_nominal else best.objective
-        plan = make_plan(objective, pick_formulation(None, objective, robust=True), best.side, presolve=True)
+        plan = make_plan(
+            objective, pick_formulation(None, objective, robust=True), best.side, True, best.hopeful
+        )
         if plan.is_trivial:
             best.offer_only(plan.alive.argmax(axis=1))
             return

@@ -11,3 +11,8 @@ def data():
     if not folder:
         pytest.skip("set ROBUSTHUB_DATA to the folder of public instances (see docs/performance.md)")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_screen():
+    os.environ["MPLBACKEND"] = "Agg"

@@ -1,6 +1,8 @@
 """The commands, their help, and how they end."""
 
+import atexit
 import dataclasses
+import gc
 import inspect
 import logging
 import os
@@ -149,7 +151,7 @@ def backtest(
         Option(help="The periods to fit on: a share, or a number. Default: two thirds.", metavar="SHARE"),
     ] = None,
 ) -> None:
-    """Fit on the earlier periods of a history, and test on the later ones.
+    """Fit on a history's early periods, and test on the rest.
 
     With --example, the history is simulated.
 
@@ -176,6 +178,9 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Loading the libraries makes millions of objects that never die. Sweeping them took a fifth of a short run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="robusthub")
     except SystemExit as end:

@@ -17,6 +17,7 @@ from ..solution import STATUSES, Solution
 from ..studies.calibrate import MIN_PERIODS
 from ..studies.locate.choose import hub_choice
 from . import inputs, reports
+from .cluster import workers
 from .options import Options, counts, labels, numbers
 from .output import Output, panel
 
@@ -97,7 +98,7 @@ def sweep(options: Options, budgets: str, norms: str | None, against: str) -> No
     if norms is not None:
         options.refuse("p", "contradicts --norms. Give one of them.")
     problem = inputs.problem(options, with_budget=False)
-    with inputs.workers(options) as n_jobs:
+    with workers(options) as n_jobs:
         table = rh.sweep(*problem, **grid, n_jobs=n_jobs, **how)
     rows = table.to_frame()
     notes = [
@@ -162,7 +163,7 @@ def locate(options: Options, n_hubs: str, candidates: str | None, required: str 
     for end in wanted[0], wanted[-1]:
         hub_choice(region, end, listed or None, fixed)
     found: list[Solution] = []
-    with inputs.workers(options) as n_jobs:
+    with workers(options) as n_jobs:
         run = Run(options.time_limit)
         for done, number in enumerate(wanted):
             how["time_limit"] = run.remaining / (len(wanted) - done)

@@ -1,8 +1,7 @@
 """From options to a region, a network, a set of demands and a method."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from .. import checks, datasets
@@ -10,7 +9,6 @@ from ..conic.settings import Conic, Paper
 from ..errors import InputError
 from ..history import History
 from ..io import read_allowed, read_history, read_matrix, read_orlib, read_tables
-from ..labels import quote
 from ..network import Network
 from ..region import Region
 from ..solving import METHODS
@@ -24,7 +22,6 @@ RATES = "collection_rate transfer_rate distribution_rate"
 TABLE = "origin_column destination_column decimal encoding"
 PLACES = "distance coordinates distance_column node_column axes"
 DEFAULT_RISK = 0.05
-CONNECT_SECONDS = 5
 
 
 class Inputs:
@@ -167,35 +164,3 @@ def solving(options: Options) -> dict[str, Any]:
         "seed": options.seed,
         "progress": False if options.quiet else None,
     }
-
-
-@contextmanager
-def workers(options: Options) -> Iterator[int]:
-    """The ``n_jobs`` to use, with joblib on the Dask cluster meanwhile if one is named."""
-    if options.scheduler is None:
-        yield 1 if options.jobs is None else options.jobs
-        return
-    options.refuse("jobs", "contradicts --scheduler, whose cluster has its own workers. Leave it out.")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
-        ) from None
-    from joblib import parallel_config
-
-    try:
-        client = Client(options.scheduler, timeout=CONNECT_SECONDS)
-    except (OSError, ValueError, TypeError):
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {quote(options.scheduler)}. Check the address, and that it is running."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"--scheduler: the scheduler at {quote(options.scheduler)} has no workers. Start one."
-            ) from None
-        with parallel_config(backend="dask"):
-            yield -1

@@ -55,7 +55,7 @@ class ConicMethod:
         if relaxed is None:
             return
         best.raise_bound(relaxed.bound)
-        best.shift = relaxed.shift
+        best.by_choice = relaxed.by_choice
         best.out_of_time = relaxed.timed_out
         if relaxed.fractional is not None:
             best.fractional = relaxed.fractional

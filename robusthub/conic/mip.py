@@ -12,7 +12,10 @@ from ..incumbent import Incumbent
 from ..run import Run
 from .plan import Plan
 from .program import Program
+from .rounding import geometric_rounding
 from .solvers import takes
+
+HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
 def prove(plan: Plan, best: Incumbent, slack: float, run: Run) -> None:
@@ -27,9 +30,14 @@ def prove(plan: Plan, best: Incumbent, slack: float, run: Run) -> None:
     if by_cuts:
         protection = cp.Variable(nonneg=True, name="protection")
         cost = cost + protection
-        shifts.append(uncertainty.worst_shift(program.exposure_at(best.start)))
-        if best.shift is not None and best.shift.shape == shifts[0].shape:
-            shifts.append(best.shift)  # With this cut alone, the root's bound is the relaxation's.
+        # The cuts that will count lie around the relaxation's optimum, so begin with some of its roundings.
+        nearby = (
+            []
+            if best.fractional is None
+            else list(np.unique(geometric_rounding(best.fractional, 30), axis=0))
+        )
+        exposures = [program.exposure_at(chosen) for chosen in [best.start, *nearby]]
+        shifts = [uncertainty.worst_shift(exposure) for exposure in [*exposures, np.mean(exposures, axis=0)]]
     elif program.exposure is not None:
         cost = cost + program.weight * uncertainty.counterpart(program.exposure, uncertainty.budget)
     seen: set[bytes] = set()
@@ -59,6 +67,10 @@ def _branch_and_cut(
     data, _, inverse = problem.get_problem_data("HIGHS")
     highs, binary = _load(data, inverse[-1][cp.settings.OFFSET]), np.sort(data[cp.settings.BOOL_IDX])
     options = {"mip_rel_gap": slack, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
+    if best.gap < 1e-3:  # All that is left is the proof, which these only slow down.
+        options |= dict.fromkeys(
+            ["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in HEURISTICS)], False
+        )
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
     if best.chosen is not None and program.plan.alive[np.arange(len(best.chosen)), best.chosen].all():

@@ -95,7 +95,7 @@ class Plan:
         # Lanes with one end to choose are pooled if they can be.
         varying = self.loadings.indices[ends[self.loadings.indices] > bool(uncertainty.pooling_norm)]
         lanes = np.count_nonzero(np.bincount(varying))
-        size += (lanes if uncertainty.is_smooth else 2 * lanes) + (len(varying) - lanes) / 10
+        size += (lanes if uncertainty.pooling_norm in (1, 2) else 2 * lanes) + (len(varying) - lanes) / 10
         return int(size)
 
     def refusal(self, seconds: float = math.inf) -> str:
@@ -116,16 +116,26 @@ class Plan:
             raise SolveError(reason)
 
 
-def make_plan(objective: Objective, formulation: str, side: SideConstraints | None, presolve: bool) -> Plan:
-    """A plan for the objective at its budget and every lower one. It presolves only where that is valid."""
+def make_plan(
+    objective: Objective,
+    formulation: str,
+    side: SideConstraints | None,
+    presolve: bool,
+    within: np.ndarray | None = None,
+) -> Plan:
+    """A plan for the objective at its budget and every lower one. It presolves only where that is valid.
+
+    ``within`` narrows the allowed choices.
+    """
     network = objective.network
+    allowed = network.allowed if within is None else within
     valid = presolve and side is None and objective.uncertainty.is_monotone(network)
-    alive = undominated(network) if valid else network.allowed
+    alive = undominated(network, allowed) if valid else allowed
     if valid:  # A node that no lane touches may as well be at its nearest hub.
         idle = objective.idle_nodes()
         alive[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]
     entries = None
-    if presolve and not objective.is_nominal and not objective.uncertainty.is_smooth:
+    if presolve and not objective.is_nominal and objective.uncertainty.pooling_norm in (None, math.inf):
         low, high = (costs.ravel() for costs in route_cost_range(network, alive))
         centre, reach = (
             objective.loadings @ (low + high) / 2,

@@ -19,7 +19,8 @@ class Program:
     Parameters
     ----------
     x
-        The caller's (n, k) variable. By default there is one variable for each open choice.
+        The caller's (n, k) variable. By default there is one variable for each open choice, binary if
+        ``integer``. Keeping it from going negative is then left to the caller.
 
     Attributes
     ----------
@@ -36,8 +37,7 @@ class Program:
         self.has_variable = plan.alive & ~plan.settled[:, None] if x is None else np.ones_like(plan.alive)
         self.column = self.has_variable.cumsum().reshape(plan.alive.shape) - 1
         count = int(self.has_variable.sum())
-        attribute = {"boolean" if integer else "nonneg": True}
-        self.x = cp.Variable(count, name="x", **attribute) if x is None else cp.vec(x, order="C")
+        self.x = cp.Variable(count, name="x", boolean=integer) if x is None else cp.vec(x, order="C")
         _, node = np.unique(np.nonzero(self.has_variable)[0], return_inverse=True)
         one_hub_each = pick(node, node[-1] + 1).T @ self.x == 1
         self.constraints: list[Any] = [one_hub_each, *self._restrictions()]
@@ -137,8 +137,8 @@ class Program:
         x[empty, self.reference[empty]] = 1
         return x / x.sum(axis=1, keepdims=True)
 
-    def dual_bound(self, shift: np.ndarray | None) -> float:
-        """A lower bound in the user's units, from whatever duals the solver left.
+    def dual_bound(self, shift: np.ndarray | None) -> tuple[float, np.ndarray]:
+        """A lower bound from whatever duals the solver left, and (n, k) bounds for the allocations that make each choice.
 
         Fix a demand in the set by an admitted ``shift``, and add each constraint to the cost, times its
         dual. At any allocation that sum is at most the worst case. It is affine, so its least value over
@@ -148,12 +148,14 @@ class Program:
         if shift is not None:
             lagrangian = lagrangian + (self.weight * shift) @ self.exposure
         for constraint in self.constraints:
-            if constraint.dual_value is not None:
-                dual = np.ravel(constraint.dual_value)
-                if isinstance(constraint, cp.constraints.Inequality):
-                    dual = dual.clip(0)
-                lagrangian = lagrangian + dual @ cp.vec(constraint.expr, order="C")
+            dual = np.ravel(constraint.dual_value)
+            if isinstance(constraint, cp.constraints.Inequality):
+                dual = dual.clip(0)
+            lagrangian = lagrangian + dual @ cp.vec(constraint.expr, order="C")
         data, _, inverse = cp.Problem(cp.Minimize(lagrangian)).get_problem_data("CLARABEL")
-        terms = np.append(data[cp.settings.C].clip(max=0), inverse[-1][cp.settings.OFFSET])
-        # Huge duals cancel only up to rounding, so allow for that.
-        return float(terms.sum() - 1e-14 * abs(terms).sum()) * self.scale
+        slopes, first = data[cp.settings.C], data[cp.settings.PARAM_PROB].var_id_to_col[self.x.id]
+        terms = np.append(slopes.clip(max=0), inverse[-1][cp.settings.OFFSET])
+        bound = float(terms.sum() - 1e-14 * abs(terms).sum())  # Huge duals cancel only up to rounding.
+        by_choice = np.full(self.plan.alive.shape, bound)
+        by_choice[self.has_variable] += slopes[first : first + self.x.size].clip(0)
+        return bound * self.scale, by_choice * self.scale

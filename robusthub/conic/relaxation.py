@@ -13,13 +13,13 @@ from .solvers import run_solver
 
 
 class Relaxed(NamedTuple):
-    """CVXPY's status; the (n, k) fractions if there are any; a valid bound; and the shift behind it."""
+    """CVXPY's status; the (n, k) fractions if there are any; a valid bound, and one for each choice."""
 
     status: str
     timed_out: bool
     fractional: np.ndarray | None = None
     bound: float = 0.0
-    shift: np.ndarray | None = None
+    by_choice: np.ndarray | None = None
 
 
 class Relaxation:
@@ -28,15 +28,16 @@ class Relaxation:
     def __init__(self, plan: Plan, settings: Conic) -> None:
         self.program, self.settings = Program(plan), settings
         self.budget = cp.Parameter(nonneg=True)
-        cost, rows = self.program.nominal, list(self.program.constraints)
-        exposure, uncertainty, self.definition = self.program.exposure, plan.objective.uncertainty, None
+        cost, rows = self.program.nominal, [*self.program.constraints, self.program.x >= 0]
+        exposure, uncertainty = self.program.exposure, plan.objective.uncertainty
+        # The dual of the `link` to the exposure is the worst shift. One worked out from x would be far less exact.
+        self.link = None
         if exposure is not None:
-            if (
-                not uncertainty.is_smooth
-            ):  # At a kink, only the dual of this definition tells the worst shift.
-                exposure = cp.Variable(exposure.size, name="exposure")
-                self.definition = self.program.exposure - exposure == 0
-                rows.append(self.definition)
+            if uncertainty.pooling_norm != 1:  # A plain sum needs none: its worst shift is always the same.
+                round_ = uncertainty.pooling_norm == 2
+                stand_in = cp.Variable(1 if round_ else exposure.size, name="exposure")
+                self.link = cp.SOC(stand_in[0], exposure) if round_ else exposure - stand_in == 0
+                exposure, rows = stand_in, [*rows, self.link]
             cost = cost + self.program.weight * uncertainty.counterpart(exposure, self.budget)
         self.problem = cp.Problem(cp.Minimize(cost), rows)
 
@@ -53,18 +54,19 @@ class Relaxation:
         timed_out = status != cp.OPTIMAL and deadline - time.perf_counter() < 0.25 * seconds
         if status not in cp.settings.SOLUTION_PRESENT:
             return Relaxed(status, timed_out)
-        fractional, shift = program.fractional(program.x.value), None
-        if not all(
-            np.isfinite(row.dual_value).all()
-            for row in self.problem.constraints
-            if row.dual_value is not None
-        ):
+        fractional = program.fractional(program.x.value)
+        duals = [dual.value for row in self.problem.constraints for dual in row.dual_variables]
+        if any(dual is None or not np.isfinite(dual).all() for dual in duals):
             return Relaxed(status, timed_out, fractional)
+        return Relaxed(status, timed_out, fractional, *program.dual_bound(self._shift(budget)))
+
+    def _shift(self, budget: float) -> np.ndarray | None:
+        """The shift that the duals stand for, drawn into the set."""
+        program = self.program
         uncertainty = program.plan.objective.uncertainty.with_budget(budget)
-        if self.definition is not None and self.definition.dual_value is not None:
-            shift = uncertainty.admit(np.ravel(self.definition.dual_value) / program.weight)
-        elif program.exposure is not None:
-            shift = uncertainty.worst_shift(
-                np.nan_to_num(np.ravel(program.exposure.value), posinf=0, neginf=0)
+        if self.link is None:
+            return (
+                None if program.exposure is None else uncertainty.worst_shift(np.ones(program.exposure.size))
             )
-        return Relaxed(status, timed_out, fractional, program.dual_bound(shift), shift)
+        dual = -self.link.dual_value[1] if isinstance(self.link, cp.SOC) else self.link.dual_value
+        return uncertainty.admit(np.ravel(dual) / program.weight)

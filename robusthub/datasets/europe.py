@@ -9,7 +9,7 @@ from ..region import Region
 from ..uncertainty import NormBall
 
 HUBS = ("Paris", "Frankfurt", "Milan", "Vienna", "Madrid")
-BUDGET = 3.0
+BUDGET = 5.0
 
 # Latitude, longitude, and a made-up size.
 CITIES = {

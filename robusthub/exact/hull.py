@@ -82,7 +82,7 @@ class Hull:
         # Beyond this, a power is all rounding, and the norm is within 1e-7 of the largest entry.
         self.q = math.inf if ball.q > 2e8 else ball.q
         self.sigma = _frozen(np.broadcast_to(ball.sigma, network.demand.shape))
-        self.alive = undominated(network)
+        self.alive = undominated(network, network.allowed)
         self.points: list[Point] = []
         self.segments: list[Segment] = []
         self.least_risk = 0.0

@@ -106,7 +106,7 @@ def group(days: np.ndarray, hours: np.ndarray, period: str, name: str) -> tuple[
     else:
         # Days of the week that never occur, such as weekends, are not missed.
         calendar = pd.period_range(spans[0].asfreq("D", "start"), spans[-1].asfreq("D", "end"))
-        working = calendar[np.isin(calendar.dayofweek, dates.dayofweek)].to_timestamp()
+        working = calendar[np.isin(calendar.day_of_week, dates.day_of_week)].to_timestamp()
         summed = len(dates) > 1 and own.is_unique
         cut = [not summed and working[0] < dates[0], not summed and working[-1] > dates[-1]]
     whole = spans[int(cut[0]) : len(spans) - int(cut[1])]

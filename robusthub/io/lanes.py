@@ -167,7 +167,7 @@ def _starts_with_header(rows: Records) -> bool:
 
 def _looks_numeric(cell: object) -> bool:
     if isinstance(cell, str):
-        return bool(re.fullmatch(r"[-+−$€£ ]*[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?\s*\D{0,8}", cell))
+        return bool(re.fullmatch(r"=.+|[-+−$€£ ]*[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?\s*\D{0,8}", cell))
     return isinstance(cell, int | float | np.number)
 
 
@@ -221,6 +221,8 @@ def _value_column(rows: Records, kind: str, given: str | int | None, taken: set[
         numeric = []
     if not numeric and kind == "demand" and (any(rows.headings) or not others):
         return None
-    if len(plausible) == 1 and not others[min(plausible)] & foreign and (numeric or not any(rows.headings)):
+    # One column is left. For demand it must look the part, since a log needs none.
+    lone = len(plausible) == 1 and (kind != "demand" or numeric or not any(rows.headings))
+    if lone and (kind == "sigma" or not others[min(plausible)] & foreign):
         return min(plausible)
     raise rows.undecided(numeric, name, also)

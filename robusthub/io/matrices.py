@@ -69,7 +69,12 @@ def _corners(sheet: Sheet, dialect: Dialect) -> list[Corner]:
         if not common or len(set(down)) < 0.7 * len(down) or len(set(across)) < 0.7 * len(across):
             return False
         if not all(map(is_number, common)):
-            return 2 * len(common) >= min(len(across), len(down)) and (len(across) > 2 or len(down) <= 3)
+            # In a short long table, too, a row may name what a column does. But it goes on with an amount.
+            last = [is_number(cell) or cell in ("", "-") for cell in sheet.row(-1)[column + 1 :][:50]]
+            amounts = len(common) < 3 and any(map(is_number, set(across) - common))
+            return (
+                2 * len(common) >= min(len(across), len(down)) and 2 * sum(last) > len(last) and not amounts
+            )
         corner = sheet.values[sheet.codes[row, column]]
         whole = all(key.isdigit() for key in common) and 2 * len(common) >= max(len(across), len(down))
         return whole and (dialect.layout == "labelled" or not is_number(corner))
@@ -237,7 +242,7 @@ def _bare(sheet: Sheet, kind: str, dialect: Dialect) -> Matrix | None:
         and all(str(cell).isdigit() for cell in body.row(0))
     ):
         labels, body = body.row(0), body.part(slice(1, None))
-    elif width == height + 1 and not any(map(is_number, body.values[body.codes[:, 0]])):
+    elif width == height + 1 and 2 * sum(map(is_number, body.values[body.codes[:, 0]])) < height:
         labels, body = list(body.values[body.codes[:, 0]]), body.part(columns=slice(1, None))
     elif height != width:
         return None

@@ -72,7 +72,7 @@ class Sheet:
 def load(source: Any, role: str, dialect: Dialect) -> Sheet:
     """A CSV or TSV file, a sheet of a workbook (``book.xlsx#sheet``), or a DataFrame, named by its ``role``."""
     if isinstance(source, pd.DataFrame | pd.Series):
-        return _from_frame(pd.DataFrame(source), role)
+        return _from_frame(pd.DataFrame(source), printable(source.attrs.get("name", role)))
     path, sheet = as_path(source), None
     if match := re.fullmatch(r"(.+\.xls[xm])#(.*)", str(path), re.IGNORECASE):
         path, sheet = as_path(match[1]), match[2]
@@ -134,7 +134,7 @@ def _grid(name: str, kind: str, numbered_rows: Iterable[tuple[int, Sequence[Any]
                 )
     flat = np.empty(len(cells), dtype=object)
     flat[:] = cells
-    return _coded(name, kind, flat, np.array(rows), np.array(lengths))
+    return _coded(name, kind, flat, np.array(rows, dtype=int), np.array(lengths, dtype=int))
 
 
 def _coded(name: str, kind: str, cells: np.ndarray, rows: np.ndarray, lengths: np.ndarray) -> Sheet:

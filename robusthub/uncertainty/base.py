@@ -55,11 +55,6 @@ class UncertaintySet(Value, ABC):
         return float(self.worst_shift(exposure) @ exposure)
 
     @property
-    def is_smooth(self) -> bool:
-        """Whether the worst shift varies smoothly with the exposure. That saves a model many variables."""
-        return False
-
-    @property
     def pooling_norm(self) -> float | None:
         """q, if the protection depends on the exposure through its q-norm alone. That saves a model many rows."""
         return None

@@ -62,10 +62,6 @@ class Ellipsoid(UncertaintySet):
     def pooling_norm(self) -> float:
         return 2
 
-    @property
-    def is_smooth(self) -> bool:
-        return True
-
     def is_monotone(self, network: Network) -> bool:
         """Certain if no demand in the set is negative."""
         deviation = np.sqrt(np.einsum("mij,mij->ij", self.factors, self.factors) + self.sigma**2)

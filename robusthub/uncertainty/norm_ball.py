@@ -80,9 +80,5 @@ class NormBall(UncertaintySet):
     def can_matter(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         return high >= (low.max() if self.p == 1 else 0)
 
-    @property
-    def is_smooth(self) -> bool:
-        return self.p in (2, math.inf)
-
     def is_monotone(self, network: Network) -> bool:
         return True

@@ -11,7 +11,7 @@ from ... import checks
 from ...conic.settings import Conic
 from ...display import amount, count, percent
 from ...errors import InputError
-from ...evaluate import Objective
+from ...evaluate import TIE, Objective
 from ...labels import as_labels, positions
 from ...region import Region
 from ...run import Run, bar
@@ -59,7 +59,7 @@ class Location:
     @property
     def cutoff(self) -> float:
         """A set whose bound reaches this cannot be better."""
-        return math.inf if self.best is None else self.best.cost * (1 - 1e-10)
+        return math.inf if self.best is None else self.best.cost * (1 - TIE / 2)
 
     def _describe(self) -> str:
         if self.best is None:

@@ -1,0 +1,142 @@
+import subprocess
+import sys
+import time
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+
+import robusthub as rh
+from robusthub.conic import relaxation
+
+from .support import INF, all_sets, ctrl_c_after, hard_network, small_network
+
+GRID = {"budgets": [3, 0, 1, 10, 30, 4], "norms": [1, 2, INF]}
+
+
+def assert_same(table, other):
+    skipped = ["nominal_seconds", "robust_seconds", "optimality_gap"]
+    pd.testing.assert_frame_equal(table.drop(columns=skipped), other.drop(columns=skipped), rtol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["auto", "conic"])
+def test_each_cell_equals_a_separate_compare(method):
+    network, ball = rh.datasets.example()
+    table = rh.sweep(network, ball, **GRID, method=method)
+    balls = [ball.replace(p=p, budget=budget) for p in GRID["norms"] for budget in GRID["budgets"]]
+    rows = [rh.compare(network, each, method=method).to_frame() for each in balls]
+    assert_same(table.to_frame(), pd.concat(rows, ignore_index=True))
+    assert len(table) == 18 and not table.partial
+
+
+@pytest.mark.parametrize("seed", [0, 3, 5])
+def test_other_sets_and_ties(seed):
+    network, sigma = small_network(seed)
+    for uncertainty in all_sets(seed, network, sigma):
+        for cell in rh.sweep(network, uncertainty, budgets=[0, 0.25, 0.5, 1]):
+            alone = rh.compare(network, cell.robust.uncertainty)
+            assert (cell.robust.cost, cell.nominal.cost) == pytest.approx(
+                (alone.robust.cost, alone.nominal.cost)
+            )
+
+
+def test_a_conic_sweep_builds_one_model_for_each_norm(monkeypatch):
+    built, build = [], relaxation.Program
+    monkeypatch.setattr(relaxation, "Program", lambda plan: built.append(plan.formulation) or build(plan))
+    rh.sweep(*rh.datasets.example(), budgets=[1, 2, 3], norms=[1, 2], method="conic")
+    assert built == ["lp3", "lp1", "lp1"]
+
+
+def test_two_processes_give_the_same_tables():
+    example = rh.datasets.example()
+    assert_same(rh.sweep(*example, **GRID, n_jobs=2).to_frame(), rh.sweep(*example, **GRID).to_frame())
+    cases = {"b": example, "a": (small_network(1)[0], rh.GammaBudget(1, 2))}
+    table = rh.gap_table(cases, n_jobs=2)
+    assert_same(table.to_frame(), rh.gap_table(cases).to_frame())
+    assert table.to_frame()["name"].tolist() == ["b", "a"] and table[0].robust.network is example[0]
+
+
+def test_a_failed_cell_is_a_row_and_the_rest_go_on():
+    table = rh.sweep(*rh.datasets.example(), budgets=[1], norms=[2, 1], method=rh.Conic(solver="HIGHS"))
+    rows = table.to_frame()
+    assert (len(table), table.partial, rows["status"][0]) == (1, True, "failed")
+    assert "cones" in rows["error"][0] and rows["error"][1] == ""
+
+
+def test_a_hard_cell_does_not_starve_the_others():
+    cases = {"hard": (hard_network(), rh.NormBall(1, 1)), "easy": rh.datasets.example()}
+    assert rh.gap_table(cases, time_limit=3).to_frame()["status"].tolist() == ["time_limit", "optimal"]
+
+
+@pytest.mark.parametrize(("n_jobs", "seconds"), [(1, 1.5), (2, 12)])
+def test_ctrl_c_keeps_the_finished_rows(n_jobs, seconds):
+    hard = hard_network(), rh.NormBall(1, 1)
+    with ctrl_c_after(seconds):
+        table = rh.gap_table({"easy": rh.datasets.example(), "a": hard, "b": hard, "c": hard}, n_jobs=n_jobs)
+    statuses = table.to_frame()["status"].tolist()
+    assert table.partial and table.interrupted and (statuses[0], statuses[-1]) == ("optimal", "skipped")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two worker processes on loopback."""
+    from distributed import Client
+
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    common += ["--scheduler-file", str(tmp_path / "scheduler.json")]
+    commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", "dask", *command, *common], stderr=subprocess.DEVNULL, cwd=tmp_path
+        )
+        for command in commands
+    ]
+    try:
+        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_dask_gives_the_same_table_even_if_a_worker_is_lost(cluster, monkeypatch):
+    (client, workers), example = cluster, rh.datasets.example()
+    grid = {"budgets": np.linspace(0, 12, 25), "norms": [1, 2]}
+    expected = rh.sweep(*example, **grid).to_frame()
+    command = [
+        "sweep",
+        "--example",
+        "--budgets",
+        "0:12:25",
+        "--norms",
+        "1,2",
+        "--format",
+        "csv",
+        "--scheduler",
+    ]
+    shell = subprocess.run(
+        [sys.executable, "-m", "robusthub", *command, client.scheduler.address], capture_output=True
+    )
+    assert shell.returncode == 0, shell.stderr
+    assert [row.split(",")[12] for row in shell.stdout.decode().split()[1:]] == list(
+        expected["moved"].astype(str)
+    )
+
+    sent, scatter = [], client.scatter
+    monkeypatch.setattr(client, "scatter", lambda *given, **how: sent.append(1) or scatter(*given, **how))
+    job = sys.modules["robusthub.studies.sweep"].Job
+    collect = job._collect
+
+    def collect_and_end_a_worker(self, answer):
+        collect(self, answer)
+        if len(self.results) == 10:
+            workers[0].kill()
+            time.sleep(0.2)
+
+    monkeypatch.setattr(job, "_collect", collect_and_end_a_worker)
+    with joblib.parallel_config(backend="dask"):
+        assert_same(rh.sweep(*example, **grid).to_frame(), expected)
+    assert len(sent) == 1 and workers[0].poll() is not None
