@@ -30,9 +30,7 @@ def number(value: Any, name: str, low: float = 0.0, high: float = LARGEST) -> fl
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
         finite = "" if high == math.inf else "finite "
-        wanted = (
-            f"{finite}number of {low:g} or more" if high >= LARGEST else f"number from {low:g} to {high:g}"
-        )
+        wanted = f"{finite}number of {low:g} or more" if high >= LARGEST else f"number from {low:g} to {high:g}"
         raise InputError(f"{name} is {value if isinstance(value, Real) else quote(value)}. Give a {wanted}.")
     return float(value)
 
@@ -55,9 +53,7 @@ def choice(value: Any, name: str, options: Collection[str]) -> str:
 def instance(value: Any, name: str, kind: type[T], remedy: str = "") -> T:
     """An object of the expected class."""
     if not isinstance(value, kind):
-        raise InputError(
-            f"{name} must be a {kind.__name__}, but is a {type(value).__name__}. {remedy}".strip()
-        )
+        raise InputError(f"{name} must be a {kind.__name__}, but is a {type(value).__name__}. {remedy}".strip())
     return value
 
 

@@ -71,9 +71,7 @@ def as_side_constraints(constraints: Constraints | None, network: Network) -> Si
             )
         constant = row.expr.value
         if constant is None or np.isnan(constant).any():
-            raise InputError(
-                f"constraints: item {at + 1} holds NaN, inf or a Parameter with no value. Give numbers."
-            )
+            raise InputError(f"constraints: item {at + 1} holds NaN, inf or a Parameter with no value. Give numbers.")
         slope = _gradient(row.expr, x)
         blocks.append(signs[type(row)] * slope[by_node].T)
         limits.append(-signs[type(row)] * np.ravel(constant, order="F"))

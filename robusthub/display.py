@@ -5,15 +5,16 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 
 from .labels import printable
 
 # A result is shown as a list of these: sentences and tables.
-Block = str | pd.DataFrame
+Block: TypeAlias = str | pd.DataFrame
 
 # Columns of names. A numbered node is a name too, and gets no thousands separator.
 LABEL_COLUMNS = {"node", "hub", "nominal_hub", "robust_hub", "origin", "destination", "name"}
@@ -34,8 +35,8 @@ _LATEX = {char: "\\" + char for char in "&%$#_{}"} | {
 }
 
 
-def count(number: int, noun: str) -> str:
-    """ "1 node", "2 nodes"."""
+def count(number: int | np.integer, noun: str) -> str:
+    """A number with its noun: "1 node", "2 nodes"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -105,9 +106,7 @@ def to_markdown(frame: pd.DataFrame) -> str:
 
     rows, right = _grid(frame, escape)
     header, *rows = _padded(rows, right)
-    rule = [
-        "-" * max(cell_len(name) - 1, 1) + (":" if r else "-") for name, r in zip(header, right, strict=True)
-    ]
+    rule = ["-" * max(cell_len(name) - 1, 1) + (":" if r else "-") for name, r in zip(header, right, strict=True)]
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
 
@@ -118,10 +117,7 @@ def to_latex(frame: pd.DataFrame, heads: Mapping[str, str] | None = None) -> str
         return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(char, char) for char in text))
 
     rows, right = _grid(frame, escape)
-    rows = [
-        [r"$\infty$" if r and text == "inf" else text for text, r in zip(row, right, strict=True)]
-        for row in rows
-    ]
+    rows = [[r"$\infty$" if r and text == "inf" else text for text, r in zip(row, right, strict=True)] for row in rows]
     header = [(heads or {}).get(name, text) for name, text in zip(frame.columns, rows[0], strict=True)]
     head, *body = [" & ".join(row) + r" \\" for row in [header, *_padded(rows[1:], right)]]
     begin = r"\begin{tabular}{" + "".join("r" if r else "l" for r in right) + "}"
@@ -163,9 +159,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = (
-            "<p>" + _escape_html(block).replace("\n", "<br>") + "</p>"
-            if isinstance(block, str)
-            else to_html(block)
+            "<p>" + _escape_html(block).replace("\n", "<br>") + "</p>" if isinstance(block, str) else to_html(block)
             for block in self._blocks()
         )
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

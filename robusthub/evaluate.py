@@ -67,7 +67,7 @@ class Objective:
     def idle_nodes(self) -> np.ndarray:
         """(n,) mask of the nodes that no such lane touches."""
         active = self.active_lanes()
-        return ~(active.any(axis=0) | active.any(axis=1))
+        return np.asarray(~(active.any(axis=0) | active.any(axis=1)))
 
     def floor(self, chosen: np.ndarray) -> float:
         """A quick lower bound for every allocation: transfers are free, at a demand in the set."""
@@ -107,8 +107,8 @@ class WorstCase(Value, Result):
     def lanes(self) -> pd.DataFrame:
         """The lanes whose demand changes, those that add most to the cost first."""
         extra = (self.demand - self.network.demand) * self.route_costs
-        lanes = np.flatnonzero(extra)
-        lanes = np.unravel_index(lanes[np.argsort(-extra.ravel()[lanes], kind="stable")], extra.shape)
+        changed = np.flatnonzero(extra)
+        lanes = np.unravel_index(changed[np.argsort(-extra.ravel()[changed], kind="stable")], extra.shape)
         nodes = pd.Index(self.network.nodes, tupleize_cols=False)
         return pd.DataFrame(
             {

@@ -25,8 +25,7 @@ def label_key(label: object) -> str:
 def printable(text: object) -> str:
     """Text with its control characters spelled out, so that it cannot drive a terminal."""
     return "".join(
-        repr(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char
-        for char in str(text)
+        repr(char)[1:-1] if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") else char for char in str(text)
     )
 
 

@@ -21,9 +21,7 @@ def move_costs(network: Network, demand: np.ndarray, chosen: np.ndarray) -> np.n
     return change
 
 
-def _trials(
-    chosen: np.ndarray, moves: np.ndarray, side: SideConstraints | None, run: Run
-) -> Iterator[np.ndarray]:
+def _trials(chosen: np.ndarray, moves: np.ndarray, side: SideConstraints | None, run: Run) -> Iterator[np.ndarray]:
     """``chosen`` after each (node, hub) move that keeps the constraints. It may change between trials."""
     for node, hub in moves:
         if run.stopped:
@@ -35,12 +33,7 @@ def _trials(
 
 
 def polish(
-    objective: Objective,
-    chosen: np.ndarray,
-    side: SideConstraints | None,
-    run: Run,
-    *,
-    ties_only: bool = False,
+    objective: Objective, chosen: np.ndarray, side: SideConstraints | None, run: Run, *, ties_only: bool = False
 ) -> np.ndarray:
     """Move single nodes while the worst case falls; with ``ties_only``, at no extra nominal cost.
 

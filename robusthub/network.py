@@ -149,9 +149,7 @@ def route_costs(network: Network, chosen: np.ndarray) -> np.ndarray:
 
 def access_costs(network: Network, demand: np.ndarray) -> np.ndarray:
     """(n, k) cost of collecting and distributing all of a node's demand through each hub."""
-    return (
-        demand.sum(axis=1)[:, None] * network.collection + demand.sum(axis=0)[:, None] * network.distribution
-    )
+    return demand.sum(axis=1)[:, None] * network.collection + demand.sum(axis=0)[:, None] * network.distribution
 
 
 def nearest_hubs(network: Network) -> np.ndarray:

@@ -46,7 +46,7 @@ class Run:
 
     @property
     def stopped(self) -> str:
-        """ "interrupted" or "time_limit" if work must end now, else an empty string."""
+        """Why work must end now: "interrupted" or "time_limit". Otherwise an empty string."""
         if self.interrupt.is_set():
             return "interrupted"
         return "time_limit" if time.perf_counter() >= self.deadline else ""

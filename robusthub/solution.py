@@ -66,9 +66,7 @@ class Solution(Value, Result):
     def allocation(self) -> pd.Series:
         """The hub of each node, by label."""
         hubs = pd.Index(self.network.hubs, tupleize_cols=False)[self.hub_positions]
-        return pd.Series(
-            hubs, index=pd.Index(self.network.nodes, name="node", tupleize_cols=False), name="hub"
-        )
+        return pd.Series(hubs, index=pd.Index(self.network.nodes, name="node", tupleize_cols=False), name="hub")
 
     @property
     def optimality_gap(self) -> float:
@@ -124,9 +122,7 @@ def judged(solution: Solution, tolerance: float, otherwise: str = "feasible") ->
     """The solution with the status that its gap earns, and with no bound above its cost."""
     gap = solution.optimality_gap
     bound = solution.lower_bound if gap else solution.cost
-    return dataclasses.replace(
-        solution, lower_bound=bound, status="optimal" if gap <= tolerance else otherwise
-    )
+    return dataclasses.replace(solution, lower_bound=bound, status="optimal" if gap <= tolerance else otherwise)
 
 
 def with_allocation(solution: Solution, objective: Objective, chosen: np.ndarray) -> Solution:
@@ -134,7 +130,5 @@ def with_allocation(solution: Solution, objective: Objective, chosen: np.ndarray
     if np.array_equal(chosen, solution.hub_positions):
         return solution
     nominal, protection = objective.terms(chosen)
-    changed = dataclasses.replace(
-        solution, hub_positions=chosen, cost=nominal + protection, nominal_cost=nominal
-    )
+    changed = dataclasses.replace(solution, hub_positions=chosen, cost=nominal + protection, nominal_cost=nominal)
     return judged(changed, TOLERANCE, "feasible" if solution.status == "optimal" else solution.status)

@@ -113,8 +113,7 @@ class Solver:
             if stopped == "interrupted":
                 raise KeyboardInterrupt
             raise SolveError(
-                "No allocation that meets the constraints was found. "
-                + (best.note or "Raise the time limit.")
+                "No allocation that meets the constraints was found. " + (best.note or "Raise the time limit.")
             )
         chosen = park_idle_nodes(objective, best.chosen, best.side)
         if best.gap > self.settings.tolerance:
@@ -169,10 +168,7 @@ class Solver:
 
     def _relaxes_first(self, objective: Objective, searchable: bool, run: Run) -> bool:
         # The integer model takes a round set by cuts alone. It needs the relaxation to rule out most choices.
-        by_cuts = (
-            not (searchable or objective.is_nominal)
-            and 1 < (objective.uncertainty.pooling_norm or 1) < np.inf
-        )
+        by_cuts = not (searchable or objective.is_nominal) and 1 < (objective.uncertainty.pooling_norm or 1) < np.inf
         hurried = searchable and (self._repeated or len(objective.network.nodes) > 500)
         if not by_cuts and (hurried or self.settings.method == "exact"):
             return False
@@ -192,7 +188,7 @@ class Solver:
 
         ball = isinstance(objective.uncertainty, NormBall)
         if ball not in self._hulls:
-            known = self._nominal and (self._nominal.hub_positions, self._nominal.lower_bound)
+            known = (self._nominal.hub_positions, self._nominal.lower_bound) if self._nominal else None
             self._hulls[ball] = Hull(
                 objective if ball else Objective(objective.network), self._enough / 4 + 1e-14, known
             )
@@ -200,9 +196,7 @@ class Solver:
 
     def _branch_and_cut(self, best: Incumbent, run: Run) -> None:
         objective = Objective(best.objective.network) if best.objective.is_nominal else best.objective
-        plan = make_plan(
-            objective, pick_formulation(None, objective, robust=True), best.side, True, best.hopeful
-        )
+        plan = make_plan(objective, pick_formulation(None, objective, robust=True), best.side, True, best.hopeful)
         if plan.is_trivial:
             best.offer_only(plan.alive.argmax(axis=1))
             return

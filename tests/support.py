@@ -102,9 +102,7 @@ def published(data, name):
 def awkward_example():
     """The example, with awkward names for hubs and for nodes that move."""
     network, ball = rh.datasets.example()
-    renamed = dict(
-        zip(["Prague", "Vienna", "Barcelona", "Milan", "Amsterdam", "Paris"], AWKWARD, strict=True)
-    )
+    renamed = dict(zip(["Prague", "Vienna", "Barcelona", "Milan", "Amsterdam", "Paris"], AWKWARD, strict=True))
     nodes, hubs = ([renamed.get(label, label) for label in each] for each in (network.nodes, network.hubs))
     return network.replace(nodes=nodes, hubs=hubs), rh.NormBall(ball.sigma, ball.budget)
 

@@ -53,9 +53,7 @@ def test_the_shell_gives_the_librarys_numbers():
     expected = rh.solve(network, rh.NormBall(0.5 * network.demand, ball.budget, float("inf")))
     assert solved["cost"] == expected.cost and solved["allocation"] == expected.allocation.to_dict()
     [row] = as_json("compare --example --set gamma --budget 2 --uniform-transfer")
-    assert (
-        row["gap2_pct"] == rh.compare(network.with_uniform_transfer(), rh.GammaBudget(ball.sigma, 2)).gap2_pct
-    )
+    assert row["gap2_pct"] == rh.compare(network.with_uniform_transfer(), rh.GammaBudget(ball.sigma, 2)).gap2_pct
     assert [row["budget"] for row in as_json("sweep --example --budgets 0,1:100:3:log,1:2:3")] == [
         0,
         1,
@@ -73,7 +71,9 @@ def test_evaluate_reads_what_solve_wrote(kind, tmp_path):
     (tmp_path / "d.csv").write_text('from,to,tons\n"Paris, TX",=1+1,5\n=1+1,[red]x,3\n[red]x,007,2\n')
     (tmp_path / "c.csv").write_text('name,x,y\n"Paris, TX",0,0\n=1+1,4,3\n[red]x,8,6\n007,1,0\nSpare,9,9\n')
     (tmp_path / "a.csv").write_text("node,hub\n007,Spare\n")
-    inputs = """--demand d.csv --coordinates c.csv --hubs '"Paris, TX",Spare' --allowed a.csv --sigma-ratio 0.2 --budget 1"""
+    inputs = (
+        """--demand d.csv --coordinates c.csv --hubs '"Paris, TX",Spare' --allowed a.csv --sigma-ratio 0.2 --budget 1"""
+    )
     solved = as_json(f"solve {inputs} --output best.{kind}")
     again = as_json(f"evaluate {inputs} --allocation best.{kind}")
     assert solved["allocation"]["007"] == "Spare"
@@ -132,9 +132,7 @@ def test_a_scheduler_that_does_not_answer():
         done = subprocess.run(
             [sys.executable, "-m", "robusthub", *line.split()], capture_output=True, text=True, timeout=60
         )
-    assert (
-        done.returncode == 2 and "no Dask scheduler answers" in done.stderr and "Traceback" not in done.stderr
-    )
+    assert done.returncode == 2 and "no Dask scheduler answers" in done.stderr and "Traceback" not in done.stderr
 
 
 def test_ctrl_c_prints_the_best_answer_and_exits_with_130(tmp_path):
@@ -153,10 +151,7 @@ def test_ctrl_c_prints_the_best_answer_and_exits_with_130(tmp_path):
         time.sleep(2)
         process.send_signal(signal.SIGINT)
         out, errors = process.communicate()
-    assert (process.returncode, json.loads(out)["status"]) == (
-        130,
-        "interrupted",
-    ) and "Traceback" not in errors
+    assert (process.returncode, json.loads(out)["status"]) == (130, "interrupted") and "Traceback" not in errors
 
 
 def test_import_and_help_load_nothing_heavy():
@@ -176,7 +171,8 @@ def test_import_and_help_load_nothing_heavy():
             11758780969.56,
         ),
         (
-            "--demand turkey.xlsx#flow_original --distance turkey.xlsx#distance_km --hubs ANKARA,İSTANBUL,İZMİR,DİYARBAKIR",
+            "--demand turkey.xlsx#flow_original --distance turkey.xlsx#distance_km "
+            "--hubs ANKARA,İSTANBUL,İZMİR,DİYARBAKIR",
             *("67,803,927", 59007487833.15),
         ),
         (
@@ -186,11 +182,7 @@ def test_import_and_help_load_nothing_heavy():
         ),
         ("--orlib ../matrices/cab25.txt --hubs 4,12,17", "8,540,006", 9459838316.75),
         ("--demand cab50_w.csv --distance cab50_c.csv --hubs 4,27,37", "2,619,602", 1894861742.80),
-        (
-            "--demand packages_small.csv --coordinates cities_small.csv --hubs 0,5,12",
-            "586,725",
-            1618724484.05,
-        ),
+        ("--demand packages_small.csv --coordinates cities_small.csv --hubs 0,5,12", "586,725", 1618724484.05),
     ],
 )
 def test_public_files_as_they_are(data, monkeypatch, inputs, total, optimum):
@@ -202,10 +194,7 @@ def test_public_files_as_they_are(data, monkeypatch, inputs, total, optimum):
 
 def test_ap50_and_the_flight_log(data, monkeypatch):
     monkeypatch.chdir(data)
-    assert (
-        "132,366.95"
-        in run("compare --orlib ap/ap50.txt --hubs 4,14,28,33,35 --sigma-ratio 0.3 --budget 3").stdout
-    )
+    assert "132,366.95" in run("compare --orlib ap/ap50.txt --hubs 4,14,28,33,35 --sigma-ratio 0.3 --budget 3").stdout
     inputs = "--history tables/us_flight_log.csv --period day --coordinates tables/us_airports.csv"
     words = run(f"backtest {inputs} --hubs ATL,ORD,DFW,DEN,LAX --transfer-rate 0.7 --risk 0.05").stdout
     for finding in "8 of 30", "did not hold", "resembles the history", "negative on":

@@ -70,9 +70,7 @@ def test_frontier_equals_brute_force(seed):
         for budget in 0, 0.3, min(end, 500):
             solution = found.at(budget)
             assert solution.status == "optimal"
-            assert solution.cost == pytest.approx(
-                optimum(network, uncertainty.replace(budget=budget)), rel=1e-9
-            )
+            assert solution.cost == pytest.approx(optimum(network, uncertainty.replace(budget=budget)), rel=1e-9)
 
 
 def test_frontier_tables():

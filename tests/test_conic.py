@@ -75,9 +75,7 @@ def test_an_inaccurate_solve_gives_a_weak_bound_and_not_a_wrong_one(seed):
 
 @pytest.mark.parametrize("name", ["paper", "conic", "exact"])
 @pytest.mark.parametrize("factor", [1e-6, 1e6])
-@pytest.mark.parametrize(
-    "budget", [5, 10]
-)  # The relaxation leaves a gap at the first, and none at the second.
+@pytest.mark.parametrize("budget", [5, 10])  # The relaxation leaves a gap at the first, and none at the second.
 def test_units_change_neither_allocation_nor_status(name, factor, budget):
     network, ball = rh.datasets.example()
     ball = ball.replace(budget=budget)
@@ -96,10 +94,7 @@ def test_every_setting_has_its_effect():
     first = rh.solve(network, method=rough)
     assert rh.solve(network, method=rough.replace(polish=True)).cost < first.cost
     assert rh.solve(network, method=rough.replace(formulation="lp1")).lower_bound > first.lower_bound
-    for name, rounding in (
-        ("geometric", rh.geometric_rounding),
-        ("kleinberg_tardos", rh.kleinberg_tardos_rounding),
-    ):
+    for name, rounding in (("geometric", rh.geometric_rounding), ("kleinberg_tardos", rh.kleinberg_tardos_rounding)):
         solution = rh.solve(network, method=rough.replace(formulation="lp3", rounding=name, rounds=3), seed=5)
         split = solution.fractional.max(axis=1) < 1
         assert split.any()

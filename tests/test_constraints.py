@@ -4,15 +4,7 @@ import pytest
 
 import robusthub as rh
 
-from .support import (
-    all_sets,
-    assert_honest,
-    costs_of,
-    ctrl_c_after,
-    every_allocation,
-    published,
-    small_network,
-)
+from .support import all_sets, assert_honest, costs_of, ctrl_c_after, every_allocation, published, small_network
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -25,9 +17,7 @@ def test_constrained_optimum_equals_brute_force(seed):
     for uncertainty in [None, *all_sets(seed, network, sigma)]:
         best = costs_of(network, allocations[feasible], uncertainty)[1].min()
         for method in "exact", "auto":
-            solution = rh.solve(
-                network, uncertainty, method=method, constraints=lambda x: [load @ x <= capacity]
-            )
+            solution = rh.solve(network, uncertainty, method=method, constraints=lambda x: [load @ x <= capacity])
             assert_honest(solution, best)
             assert solution.status == "optimal"
             assert (load @ np.eye(3)[solution.hub_positions] <= capacity).all()
@@ -66,9 +56,7 @@ def test_impossible_constraints():
 
 def test_a_violation_within_the_solvers_tolerance_is_not_returned():
     network = rh.Network(np.eye(2), [[1, 9], [1, 8]], 1 - np.eye(2))
-    solution = rh.solve(
-        network, constraints=lambda x: [cp.sum(x[:, 0]) <= 2 - 1e-10, cp.sum(x[:, 1]) <= np.inf]
-    )
+    solution = rh.solve(network, constraints=lambda x: [cp.sum(x[:, 0]) <= 2 - 1e-10, cp.sum(x[:, 1]) <= np.inf])
     assert solution.allocation.tolist() == [0, 1]
 
 

@@ -49,9 +49,7 @@ def test_a_set_keeps_its_labels_until_it_meets_a_network():
 
 def test_region_uses_each_direction_and_its_rates():
     distance = np.array([[0.0, 1, 2], [3, 0, 4], [5, 6, 0]])
-    region = rh.Region(
-        DEMAND, distance, nodes=[4, 5, 6], collection_rate=3, transfer_rate=0.5, distribution_rate=2
-    )
+    region = rh.Region(DEMAND, distance, nodes=[4, 5, 6], collection_rate=3, transfer_rate=0.5, distribution_rate=2)
     made = region.with_hubs(["6", 4.0])
     assert made.hubs == (6, 4)
     assert made.route_costs([4, 6, 6])[[1, 0], [0, 1]].tolist() == [3 * 4 + 0.5 * 5, 0.5 * 2 + 2 * 6]

@@ -57,9 +57,7 @@ def test_branching_equals_brute_force(monkeypatch, triples):
 def test_search_agrees_with_highs_beyond_brute_force():
     for seed in range(3):
         network = frustrated(seed, n=16, k=7)
-        assert rh.solve(network, method="exact").cost == pytest.approx(
-            rh.formulate(network, integer=True).solve()
-        )
+        assert rh.solve(network, method="exact").cost == pytest.approx(rh.formulate(network, integer=True).solve())
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -97,12 +95,7 @@ def test_degenerate_problems(method):
         (rh.Network(np.ones((3, 3)), np.ones((3, 1)), [[0]]), 1),
         (network.replace(demand=0 * sigma), 0),
         (network.replace(demand=0 * sigma), sigma),
-        (
-            network.replace(
-                collection=0 * network.collection, distribution=None, transfer=0 * network.transfer
-            ),
-            1,
-        ),
+        (network.replace(collection=0 * network.collection, distribution=None, transfer=0 * network.transfer), 1),
         (network, 0),
     ]
     for problem, spread in cases:

@@ -11,35 +11,18 @@ from .support import INF, assert_honest, assert_optimal, ctrl_c_after, optimum, 
 
 def small_case(seed):
     rng, n = np.random.default_rng(seed), 7
-    distance = (
-        rng.lognormal(size=(n, n)) * (1 - np.eye(n))
-        if seed % 2
-        else rh.datasets.random_region(n, seed).distance
-    )
+    distance = rng.lognormal(size=(n, n)) * (1 - np.eye(n)) if seed % 2 else rh.datasets.random_region(n, seed).distance
     demand = rng.random((n, n)) * (rng.random((n, n)) < 0.7)
     rates = dict(
-        zip(
-            ["collection_rate", "transfer_rate", "distribution_rate"],
-            rng.permutation([0.4, 1, 3]),
-            strict=True,
-        )
+        zip(["collection_rate", "transfer_rate", "distribution_rate"], rng.permutation([0.4, 1, 3]), strict=True)
     )
     sigma = rng.random((n, n)) ** 6
     sets = [None, None, None, *(rh.NormBall(sigma, 20, p) for p in (1, 2, INF)), rh.GammaBudget(9 * sigma, 3)]
-    uncertainty = [
-        *sets,
-        rh.Ellipsoid(rng.normal(size=(2, n, n)), 2),
-        rh.Scenarios([9 * sigma, 9 * sigma.T]),
-    ][seed % 9]
-    choice = {
-        "required": [5] if seed % 4 == 1 else [],
-        "candidates": [0, 1, 3, 4, 6] if seed % 5 == 2 else range(n),
-    }
+    uncertainty = [*sets, rh.Ellipsoid(rng.normal(size=(2, n, n)), 2), rh.Scenarios([9 * sigma, 9 * sigma.T])][seed % 9]
+    choice = {"required": [5] if seed % 4 == 1 else [], "candidates": [0, 1, 3, 4, 6] if seed % 5 == 2 else range(n)}
     region, n_hubs = rh.Region(demand, distance, **rates), int(rng.integers(1, 4))
     sets = itertools.combinations({*choice["candidates"], *choice["required"]}, n_hubs)
-    best = min(
-        optimum(region.with_hubs(hubs), uncertainty) for hubs in sets if {*choice["required"]} <= {*hubs}
-    )
+    best = min(optimum(region.with_hubs(hubs), uncertainty) for hubs in sets if {*choice["required"]} <= {*hubs})
     return (region, n_hubs, uncertainty), choice, best
 
 

@@ -64,19 +64,14 @@ def test_latex_compiles(results, tmp_path):
     (tmp_path / "t.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{table}\end{{document}}"
     )
-    assert (
-        subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True).returncode
-        == 0
-    )
+    assert subprocess.run(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, capture_output=True).returncode == 0
 
 
 def test_spreadsheets_get_no_formula_and_json_is_strict(results, tmp_path):
     for kind in "csv", "xlsx", "json":
         rh.write_table(results["sweep"], tmp_path / f"t.{kind}")
     rows = list(csv.DictReader((tmp_path / "t.csv").read_text().splitlines()))
-    assert [row["name"] for row in rows] == [
-        f"'{name}" if name in ("=1+1", "'@x") else name for name in AWKWARD
-    ]
+    assert [row["name"] for row in rows] == [f"'{name}" if name in ("=1+1", "'@x") else name for name in AWKWARD]
     assert float(rows[0]["gap1_pct"]) == results["sweep"][0].gap1_pct
     cells = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A"][1:]
     assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in AWKWARD]
@@ -112,44 +107,23 @@ def test_an_allocation_is_read_back(kind, tmp_path):
         assert rh.read_allocation(tmp_path / f"a.{kind}", network).tolist() == solution.allocation.tolist()
 
 
-@pytest.mark.parametrize(
-    "path", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name
-)
+@pytest.mark.parametrize("path", sorted((Path(__file__).parent / "stored").iterdir()), ids=lambda path: path.name)
 def test_stored_allocation_files_still_open(path):
     """These files were written by a release. They are never changed."""
     network = rh.Network(
-        np.ones((4, 4)),
-        np.ones((4, 2)),
-        1 - np.eye(2),
-        nodes=["=1+1", "Zürich, HB", "007", 4],
-        hubs=["=1+1", 4],
+        np.ones((4, 4)), np.ones((4, 2)), 1 - np.eye(2), nodes=["=1+1", "Zürich, HB", "007", 4], hubs=["=1+1", 4]
     )
-    assert rh.read_allocation(path, network).to_dict() == {
-        "=1+1": "=1+1",
-        "Zürich, HB": 4,
-        "007": "=1+1",
-        4: 4,
-    }
+    assert rh.read_allocation(path, network).to_dict() == {"=1+1": "=1+1", "Zürich, HB": 4, "007": "=1+1", 4: 4}
 
 
 @pytest.mark.parametrize(
     "text",
-    [
-        "node,hub\nc,X\n",
-        "c,X\n",
-        ",Y,X\nc,0,1\n",
-        "node;X;Y\nb;yes;yes\nc;x;\n",
-        "hub,node,allowed\nX,c,1\nY,c,0\n",
-    ],
+    ["node,hub\nc,X\n", "c,X\n", ",Y,X\nc,0,1\n", "node;X;Y\nb;yes;yes\nc;x;\n", "hub,node,allowed\nX,c,1\nY,c,0\n"],
 )
 def test_allowed_hubs(text, tmp_path):
     network = rh.Network(np.ones((3, 3)), np.ones((3, 2)), 1 - np.eye(2), nodes=list("abc"), hubs=list("XY"))
     (tmp_path / "a.csv").write_text(text)
-    assert rh.read_allowed(tmp_path / "a.csv", network).tolist() == [
-        [True, True],
-        [True, True],
-        [True, False],
-    ]
+    assert rh.read_allowed(tmp_path / "a.csv", network).tolist() == [[True, True], [True, True], [True, False]]
 
 
 def test_a_failed_write_leaves_the_old_file(results, tmp_path, monkeypatch):
@@ -170,9 +144,7 @@ def test_pictures_have_labelled_axes_and_literal_names(results, name):
     assert getattr(rh.plot, name)(results[name], ax=given) is given
     figure.canvas.draw()
     assert given.get_xlabel() and given.get_ylabel()
-    texts = [
-        text for text in [*given.texts, *given.get_legend().get_texts()] if AWKWARD[1] in text.get_text()
-    ]
+    texts = [text for text in [*given.texts, *given.get_legend().get_texts()] if AWKWARD[1] in text.get_text()]
     assert name == "frontier" or (texts and not any(text.get_parse_math() for text in texts))
     plt.close(figure)
 
@@ -183,12 +155,8 @@ def test_pictures_show_the_numbers(results):
     gap2, gap1 = rh.plot.sweep(table, x="premium").lines
     assert gap2.get_xydata().tolist() == rows[["premium_pct", "gap2_pct"]].to_numpy().tolist()
     assert gap1.get_ydata().tolist() == rows["gap1_pct"].tolist()
-    assert rh.plot.frontier(results["frontier"]).lines[2].get_xdata() == pytest.approx(
-        results["frontier"].breakpoints
-    )
+    assert rh.plot.frontier(results["frontier"]).lines[2].get_xdata() == pytest.approx(results["frontier"].breakpoints)
     for n, k in (1, 1), (30, 4):
         ax = rh.plot.network(rh.solve(rh.datasets.random_network(n, k)))
-        assert (
-            len({text.xy.tobytes() if hasattr(text.xy, "tobytes") else text.xy for text in ax.texts}) == n + k
-        )
+        assert len({text.xy.tobytes() if hasattr(text.xy, "tobytes") else text.xy for text in ax.texts}) == n + k
     plt.close("all")

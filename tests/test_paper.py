@@ -45,10 +45,7 @@ def test_each_formulation_equals_the_papers_written_out(name):
     network = rh.datasets.random_network(5, 4, (0, 8), seed=3)
     d, c, pairs = network.demand, network.transfer, list(itertools.product(range(5), repeat=2))
     x = cp.Variable((5, 4), nonneg=True)
-    cost, rows = (
-        cp.sum(cp.multiply((d.sum(0) + d.sum(1))[:, None] * network.collection, x)),
-        [cp.sum(x, axis=1) == 1],
-    )
+    cost, rows = (cp.sum(cp.multiply((d.sum(0) + d.sum(1))[:, None] * network.collection, x)), [cp.sum(x, axis=1) == 1])
     if name == "lp1":
         for i, j in pairs:
             route = cp.Variable((4, 4), nonneg=True)
@@ -76,9 +73,7 @@ def test_lemma_1_holds_so_no_flow_formulation_cuts_off_an_allocation():
     flows = np.einsum("ij,is,jt->ist", d, x, x) * (1 - np.eye(3))
     assert np.allclose(flows.sum(axis=1) + flows.sum(axis=2), np.einsum("ij,ijs->is", d, abs(x[:, None] - x)))
     for name in "lp2", "lp2prime", "lp3":
-        assert value(network, formulation=name, constraints=lambda v: [v == x]) == pytest.approx(
-            network.cost(chosen)
-        )
+        assert value(network, formulation=name, constraints=lambda v: [v == x]) == pytest.approx(network.cost(chosen))
 
 
 def test_integer_flow_formulations_undercut_only_without_the_triangle_inequality():

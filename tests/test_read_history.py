@@ -8,24 +8,14 @@ DAYS = pd.date_range("2024-01-03", "2024-03-05")  # A Wednesday to a Tuesday.
 
 def log(tmp_path, stamps, heading="date"):
     path = tmp_path / "log.csv"
-    pd.DataFrame({heading: stamps, "from": "A", "to": "B", "tons": range(1, len(stamps) + 1)}).to_csv(
-        path, index=False
-    )
+    pd.DataFrame({heading: stamps, "from": "A", "to": "B", "tons": range(1, len(stamps) + 1)}).to_csv(path, index=False)
     return path
 
 
 @pytest.mark.parametrize(
     "spelling",
     [
-        *(
-            "%Y-%m-%d",
-            "%Y/%m/%d %H:%M",
-            "%Y-%m-%dT23:00:00-05:00",
-            "%Y%m%d",
-            "%d.%m.%Y",
-            "%m/%d/%Y",
-            "%d/%m/%y",
-        ),
+        *("%Y-%m-%d", "%Y/%m/%d %H:%M", "%Y-%m-%dT23:00:00-05:00", "%Y%m%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y"),
         *("%m/%d/%Y 1:30 PM", "%d %b %Y", "%B %d, %Y", "%d-%b-%y", "%a, %d %b %Y 10:00:00 GMT"),
     ],
 )
@@ -52,8 +42,7 @@ def test_incomplete_groups_are_left_out_with_a_notice(tmp_path):
         assert (
             len(
                 rh.read_history(
-                    log(tmp_path, pd.date_range("2024-01-01 15:00", "2024-01-05 23:00", freq="h")),
-                    period="day",
+                    log(tmp_path, pd.date_range("2024-01-01 15:00", "2024-01-05 23:00", freq="h")), period="day"
                 )
             )
             == 4

@@ -16,9 +16,7 @@ import robusthub as rh
 pytestmark = pytest.mark.filterwarnings("ignore::robusthub.errors.Notice")
 
 NODES = ["Zürich", "NA", "0E8", "00501", "Washington, DC"]
-DEMAND = np.array(
-    [[0, 1200.5, 3, 0, 7], [4, 2, 0, 25000, 1], [9, 0, 0, 6, 2], [0, 8, 5, 0, 3], [1, 1, 4, 2, 0]]
-)
+DEMAND = np.array([[0, 1200.5, 3, 0, 7], [4, 2, 0, 25000, 1], [9, 0, 0, 6, 2], [0, 8, 5, 0, 3], [1, 1, 4, 2, 0]])
 POINTS = np.array([[0, 0], [3, 4], [6, 8], [0, 12], [-5, 0]])
 DISTANCE = np.linalg.norm(POINTS[:, None] - POINTS, axis=2).round(6)
 N = len(NODES)
@@ -39,21 +37,11 @@ def with_totals(rows, word="Total"):
 
 
 def two_headers(rows):
-    return [
-        ["", *rows[0]],
-        ["Name", "ID", *range(1, N + 1)],
-        *([r[0], i, *r[1:]] for i, r in enumerate(rows[1:], 1)),
-    ]
+    return [["", *rows[0]], ["Name", "ID", *range(1, N + 1)], *([r[0], i, *r[1:]] for i, r in enumerate(rows[1:], 1))]
 
 
 def placed(rows):
-    return [
-        ["Flows for 2024"],
-        [],
-        ["", "", "Exported", "by the planning team"],
-        [],
-        *(["", "", *row] for row in rows),
-    ]
+    return [["Flows for 2024"], [], ["", "", "Exported", "by the planning team"], [], *(["", "", *row] for row in rows)]
 
 
 DEMAND_FORMS = {
@@ -72,8 +60,7 @@ DEMAND_FORMS = {
     "other names": long(DEMAND, ("From City", "ToCity", "Weight (kg)")),
     "no header": long(DEMAND, None),
     "shuffled": [
-        [i, row[2], "a note", row[1], row[0]]
-        for i, row in zip(["id", *range(99)], long(DEMAND), strict=False)
+        [i, row[2], "a note", row[1], row[0]] for i, row in zip(["id", *range(99)], long(DEMAND), strict=False)
     ],
     "repeated": long(DEMAND / 2) + long(DEMAND / 2, None),
     "long placed": [*placed(long(DEMAND)), ["", "", "Total", "", DEMAND.sum()]],
@@ -138,12 +125,7 @@ def test_each_form_of_distance(save, form, kind):
 
 def test_any_form_in_any_dialect(save):
     rng = np.random.default_rng(0)
-    numbers = [
-        str,
-        "{:,.2f}".format,
-        lambda x: f"{x:_.2f}".replace(".", ",").replace("_", "."),
-        "{:.8e}".format,
-    ]
+    numbers = [str, "{:,.2f}".format, lambda x: f"{x:_.2f}".replace(".", ",").replace("_", "."), "{:.8e}".format]
     numbers += [lambda x: f"{x:_.2f}".replace(".", ",").replace("_", "\u00a0")]
     encodings, distance = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"], save(matrix(DISTANCE))
     for form in list(DEMAND_FORMS)[:-1] * 8:
@@ -166,16 +148,12 @@ def test_data_frames():
     ):
         assert_is_ours(rh.read_tables(frame, distance=lengths))
     assert_is_ours(rh.read_tables(wide, coordinates=pd.DataFrame(POINTS, NODES, ["x", "y"])))
-    assert np.array_equal(
-        rh.read_tables(pd.DataFrame(DEMAND), distance=pd.DataFrame(DISTANCE)).demand, DEMAND
-    )
+    assert np.array_equal(rh.read_tables(pd.DataFrame(DEMAND), distance=pd.DataFrame(DISTANCE)).demand, DEMAND)
 
 
 @pytest.mark.parametrize("delimiter", [",", " "])
 def test_matrices_without_labels_match_by_position(save, delimiter):
-    region = rh.read_tables(
-        *[save(DEMAND.tolist(), delimiter=delimiter)], distance=save([[N], *DISTANCE.tolist()])
-    )
+    region = rh.read_tables(*[save(DEMAND.tolist(), delimiter=delimiter)], distance=save([[N], *DISTANCE.tolist()]))
     assert region.nodes == tuple(range(N))
     assert np.array_equal(region.demand, DEMAND) and np.array_equal(region.distance, DISTANCE)
 
@@ -213,12 +191,7 @@ def test_the_code_page_is_told_by_known_labels_or_by_the_option(save):
             1234,
         ),
         ("from;to;flow\nA;B;1.234\nB;A;6\n", "--decimal", {"decimal": ","}, 1240),
-        (
-            "from,to,tons,pallets\nA,B,1,2\n",
-            '--amount-column.*"tons", "pallets"',
-            {"amount_column": "Pallets"},
-            2,
-        ),
+        ("from,to,tons,pallets\nA,B,1,2\n", '--amount-column.*"tons", "pallets"', {"amount_column": "Pallets"}, 2),
         ("from,to,delay,gate\nA,B,15,2\n", "--count-rows", {"count_rows": True}, 1),
         (
             "mistä,mihin,määrä\nA,B,4\nB,A,1\n",
@@ -238,11 +211,7 @@ def test_what_a_file_leaves_open_is_asked_and_the_option_settles_it(save, text, 
 @pytest.mark.parametrize(
     ("role", "text", "message"),
     [
-        (
-            "demand",
-            'from,to,tons\nA,B,1\n\nB,A,"12,5 t"\n',
-            'line 4, column "tons": "12,5 t" is not a number',
-        ),
+        ("demand", 'from,to,tons\nA,B,1\n\nB,A,"12,5 t"\n', 'line 4, column "tons": "12,5 t" is not a number'),
         ("demand", "from,to,tons\nA,B,-1\n", 'line 2.*"-1" is negative'),
         ("demand", "from,to,tons\nA,B,nan\n", '"nan" is not a number'),
         ("demand", "from,to,tons\nA,B,1\nB,A,\n", "line 3.*empty"),
@@ -346,16 +315,10 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(save, rounds=12):
     pairs = [["node", "hub"], *([node, NODES[at == 1]] for at, node in enumerate(NODES))]
     dated = [
         [day, *row]
-        for day, row in zip(
-            ["date", *[f"{d}/01/2024 9:30" for d in range(1, 32)]], long(DEMAND), strict=False
-        )
+        for day, row in zip(["date", *[f"{d}/01/2024 9:30" for d in range(1, 32)]], long(DEMAND), strict=False)
     ]
-    readers = [
-        (save(rows), lambda path: rh.read_tables(path, distance=distance)) for rows in DEMAND_FORMS.values()
-    ]
-    readers += [
-        (save(rows), lambda path: rh.read_tables(demand, distance=path)) for rows in DISTANCE_FORMS.values()
-    ]
+    readers = [(save(rows), lambda path: rh.read_tables(path, distance=distance)) for rows in DEMAND_FORMS.values()]
+    readers += [(save(rows), lambda path: rh.read_tables(demand, distance=path)) for rows in DISTANCE_FORMS.values()]
     readers += 3 * [
         (save(matrix(DEMAND), "xlsx"), lambda path: rh.read_matrix(path, NODES)),
         (save(DEMAND.tolist()), lambda path: rh.read_matrix(path, range(N))),
@@ -367,14 +330,8 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(save, rounds=12):
         (save([[cell.split()[0], *row] for cell, *row in dated]), rh.read_history),
         (save(pairs), lambda path: rh.read_allocation(path, network)),
         (save(pairs), lambda path: rh.read_allowed(path, network)),
-        (
-            save([["", *NODES[:2]], *([node, 1, 1] for node in NODES)]),
-            lambda path: rh.read_allowed(path, network),
-        ),
-        (
-            save('{"allocation": {"NA": "NA", "0E8": ["NA"]}}', "json"),
-            lambda path: rh.read_allocation(path, network),
-        ),
+        (save([["", *NODES[:2]], *([node, 1, 1] for node in NODES)]), lambda path: rh.read_allowed(path, network)),
+        (save('{"allocation": {"NA": "NA", "0E8": ["NA"]}}', "json"), lambda path: rh.read_allocation(path, network)),
         (save("2\n0 0\n3 4\n1 2\n3 4\n1\n3 0.75 2\n"), rh.read_orlib),
     ]
     for path, read in readers:
@@ -384,3 +341,23 @@ def test_a_damaged_file_gives_a_result_or_an_input_error(save, rounds=12):
             except rh.InputError:
                 outcomes.add(rh.InputError)
     assert {rh.Region, rh.History, rh.InputError} <= outcomes
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("numbered", [True, False])
+def test_values_are_never_taken_for_labels(save, symmetric, numbered):
+    """The first row of a symmetric matrix repeats its first column, as a header does."""
+    rng = np.random.default_rng(1)
+    for n, high in itertools.product([2, 3, 4, 5, 9], [4, 12, 5000]):
+        nodes = [str(at + 1) if numbered else f"town {at}" for at in range(n)]
+        values = rng.integers(1, high, (n, n))
+        values = np.triu(values, 1) + np.triu(values, 1).T if symmetric else values
+        rows = [["", *nodes], *([node, *row] for node, row in zip(nodes, values.tolist(), strict=True))]
+        both = [
+            ["", *rows[0]],
+            ["", "", *(f"x{node}" if numbered else at for at, node in enumerate(nodes))],
+            *([row[0], f"x{row[0]}" if numbered else at, *row[1:]] for at, row in enumerate(rows[1:])),
+        ]
+        for form, kind in itertools.product([rows, placed(rows), with_totals(rows), both], ["csv", "xlsx"]):
+            assert (rh.read_matrix(save(form, kind), nodes, kind="demand") == values).all(), form
+        assert (rh.read_matrix(pd.DataFrame(values, nodes, nodes), nodes, kind="demand") == values).all()

@@ -36,9 +36,7 @@ def test_other_sets_and_ties(seed):
     for uncertainty in all_sets(seed, network, sigma):
         for cell in rh.sweep(network, uncertainty, budgets=[0, 0.25, 0.5, 1]):
             alone = rh.compare(network, cell.robust.uncertainty)
-            assert (cell.robust.cost, cell.nominal.cost) == pytest.approx(
-                (alone.robust.cost, alone.nominal.cost)
-            )
+            assert (cell.robust.cost, cell.nominal.cost) == pytest.approx((alone.robust.cost, alone.nominal.cost))
 
 
 def test_a_conic_sweep_builds_one_model_for_each_norm(monkeypatch):
@@ -87,9 +85,7 @@ def cluster(tmp_path):
     common += ["--scheduler-file", str(tmp_path / "scheduler.json")]
     commands = [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1", "--no-nanny"]] * 2]
     processes = [
-        subprocess.Popen(
-            [sys.executable, "-m", "dask", *command, *common], stderr=subprocess.DEVNULL, cwd=tmp_path
-        )
+        subprocess.Popen([sys.executable, "-m", "dask", *command, *common], stderr=subprocess.DEVNULL, cwd=tmp_path)
         for command in commands
     ]
     try:
@@ -106,24 +102,10 @@ def test_dask_gives_the_same_table_even_if_a_worker_is_lost(cluster, monkeypatch
     (client, workers), example = cluster, rh.datasets.example()
     grid = {"budgets": np.linspace(0, 12, 25), "norms": [1, 2]}
     expected = rh.sweep(*example, **grid).to_frame()
-    command = [
-        "sweep",
-        "--example",
-        "--budgets",
-        "0:12:25",
-        "--norms",
-        "1,2",
-        "--format",
-        "csv",
-        "--scheduler",
-    ]
-    shell = subprocess.run(
-        [sys.executable, "-m", "robusthub", *command, client.scheduler.address], capture_output=True
-    )
+    command = ["sweep", "--example", "--budgets", "0:12:25", "--norms", "1,2", "--format", "csv", "--scheduler"]
+    shell = subprocess.run([sys.executable, "-m", "robusthub", *command, client.scheduler.address], capture_output=True)
     assert shell.returncode == 0, shell.stderr
-    assert [row.split(",")[12] for row in shell.stdout.decode().split()[1:]] == list(
-        expected["moved"].astype(str)
-    )
+    assert [row.split(",")[12] for row in shell.stdout.decode().split()[1:]] == list(expected["moved"].astype(str))
 
     sent, scatter = [], client.scatter
     monkeypatch.setattr(client, "scatter", lambda *given, **how: sent.append(1) or scatter(*given, **how))

@@ -22,9 +22,7 @@ from .options import Options
 NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 logger = logging.getLogger("robusthub")
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 def _version(wanted: bool) -> None:
@@ -35,9 +33,7 @@ def _version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, Option("--version", help="Show the version.", callback=_version, is_eager=True)
-    ] = False,
+    version: Annotated[bool, Option("--version", help="Show the version.", callback=_version, is_eager=True)] = False,
 ) -> None:
     """Allocate nodes to hubs, for a forecast of demand or against a whole set of demands.
 
@@ -49,9 +45,7 @@ def command(function: Callable[..., None]) -> None:
     """Register a command: its own options, then the shared ones. Its work is its namesake in `commands`."""
     own = list(inspect.signature(function).parameters.values())
     shared = [
-        inspect.Parameter(
-            field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
-        )
+        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
         for field in dataclasses.fields(Options)
     ]
 
@@ -147,8 +141,7 @@ def frontier(
 @command
 def backtest(
     train: Annotated[
-        float | None,
-        Option(help="The periods to fit on: a share, or a number. Default: two thirds.", metavar="SHARE"),
+        float | None, Option(help="The periods to fit on: a share, or a number. Default: two thirds.", metavar="SHARE")
     ] = None,
 ) -> None:
     """Fit on a history's early periods, and test on the rest.
@@ -162,9 +155,7 @@ def backtest(
 @command
 def locate(
     n_hubs: Annotated[str, Option(help="How many hubs, or a range such as 2-8.", metavar="N")],
-    candidates: Annotated[
-        str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")
-    ] = None,
+    candidates: Annotated[str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")] = None,
     required: Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")] = None,
 ) -> None:
     """Choose the hubs as well as the allocation.
@@ -184,9 +175,7 @@ def main() -> None:
     try:
         app(prog_name="robusthub")
     except SystemExit as end:
-        if end.code == INTERRUPTED and any(
-            type(thread).__name__ == "Background" for thread in threading.enumerate()
-        ):
+        if end.code == INTERRUPTED and any(type(thread).__name__ == "Background" for thread in threading.enumerate()):
             sys.stdout.flush()
             os._exit(INTERRUPTED)  # Do not wait for a compiler or a solver that cannot be stopped.
         raise

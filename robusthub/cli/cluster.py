@@ -21,9 +21,7 @@ def workers(options: Options) -> Iterator[int]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"'
-        ) from None
+        raise InputError('--scheduler needs Dask. In the project\'s folder, run: pip install ".[dask]"') from None
     from joblib import parallel_config
 
     try:
@@ -31,7 +29,8 @@ def workers(options: Options) -> Iterator[int]:
         client = Client(options.scheduler, timeout=CONNECT_SECONDS)
     except Exception:  # Whatever else listens there can fail in any way.
         raise InputError(
-            f"--scheduler: no Dask scheduler answers at {quote(options.scheduler)}. Check the address, and that it is running."
+            f"--scheduler: no Dask scheduler answers at {quote(options.scheduler)}. Check the address, "
+            "and that it is running."
         ) from None
     with client:
         try:

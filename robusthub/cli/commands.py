@@ -61,11 +61,7 @@ def compare(options: Options) -> None:
     notes = [result.robust.note, *_caveats(result.robust)]
     finding = reports.first_difference(result, min(1.5, clock.remaining)) if output.for_a_person else ""
     output.deliver(
-        result,
-        lambda plot, figure: plot.comparison(result, panel(figure, MAP)),
-        result.status,
-        notes,
-        finding,
+        result, lambda plot, figure: plot.comparison(result, panel(figure, MAP)), result.status, notes, finding
     )
 
 
@@ -83,28 +79,24 @@ def evaluate(options: Options, allocation: str) -> None:
     report = reports.evaluation(case, int((chosen != best.hub_positions).sum()), nominal, robust)
     shown = best.replace(hub_positions=chosen, cost=case.cost)
     status = max(nominal.status, best.status, key=STATUSES.index)
-    output.deliver(
-        report, lambda plot, figure: plot.network(shown, panel(figure, MAP)), status, case.caveats()
-    )
+    output.deliver(report, lambda plot, figure: plot.network(shown, panel(figure, MAP)), status, case.caveats())
 
 
 def sweep(options: Options, budgets: str, norms: str | None, against: str) -> None:
     output, how = _start(options, parallel=True)
     checks.choice(against, "--against", ("budget", "premium"))
-    grid = {
+    grid: dict[str, Any] = {
         "budgets": numbers(budgets, "--budgets"),
         "norms": None if norms is None else numbers(norms, "--norms"),
     }
     if norms is not None:
         options.refuse("p", "contradicts --norms. Give one of them.")
-    problem = inputs.problem(options, with_budget=False)
+    network, uncertainty = inputs.problem(options, with_budget=False)
     with workers(options) as n_jobs:
-        table = rh.sweep(*problem, **grid, n_jobs=n_jobs, **how)
+        table = rh.sweep(network, uncertainty, **grid, n_jobs=n_jobs, **how)
     rows = table.to_frame()
     notes = [
-        f"The table is partial: {len(table):,} of {count(len(rows), 'cell')} have an answer."
-        if table.partial
-        else ""
+        f"The table is partial: {len(table):,} of {count(len(rows), 'cell')} have an answer." if table.partial else ""
     ]
     status = "interrupted" if table.interrupted else ""
     output.deliver(table, lambda plot, figure: plot.sweep(table, panel(figure), x=against), status, notes)
@@ -123,8 +115,7 @@ def backtest(options: Options, train: float | None) -> None:
     if options.history is None and not options.example:
         raise InputError("backtest needs a history. Give --history FILE, or try --example.")
     options.refuse(
-        "sigma sigma_ratio budget p set",
-        "is not for backtest, which fits the set to a history. Leave it out.",
+        "sigma sigma_ratio budget p set", "is not for backtest, which fits the set to a history. Leave it out."
     )
     given = inputs.fixed_hubs(options)
     history = given.history or rh.simulate(*rh.datasets.example(), 90, seed=options.seed)
@@ -149,9 +140,7 @@ def backtest(options: Options, train: float | None) -> None:
         f"Nominal: {both.nominal.proof}. Robust: {both.robust.proof}."
     )
     report = reports.Report([intro, table, verdict, *caveats], table, table)
-    output.deliver(
-        report, lambda plot, figure: plot.backtest(result, panel(figure)), both.status, [verdict, *caveats]
-    )
+    output.deliver(report, lambda plot, figure: plot.backtest(result, panel(figure)), both.status, [verdict, *caveats])
 
 
 def locate(options: Options, n_hubs: str, candidates: str | None, required: str | None) -> None:
@@ -168,15 +157,7 @@ def locate(options: Options, n_hubs: str, candidates: str | None, required: str 
         for done, number in enumerate(wanted):
             how["time_limit"] = run.remaining / (len(wanted) - done)
             found.append(
-                rh.locate(
-                    region,
-                    number,
-                    uncertainty,
-                    candidates=listed or None,
-                    required=fixed,
-                    n_jobs=n_jobs,
-                    **how,
-                )
+                rh.locate(region, number, uncertainty, candidates=listed or None, required=fixed, n_jobs=n_jobs, **how)
             )
             if found[-1].status == "interrupted":
                 break

@@ -72,10 +72,7 @@ class Inputs:
         sigma = example and example.sigma
         if options.sigma is not None:
             sigma = read_matrix(
-                options.sigma,
-                region.nodes,
-                sigma_column=options.sigma_column,
-                **options.pick(f"{TABLE} layout"),
+                options.sigma, region.nodes, sigma_column=options.sigma_column, **options.pick(f"{TABLE} layout")
             )
         elif options.sigma_ratio is not None:
             sigma = checks.number(options.sigma_ratio, "--sigma-ratio") * region.demand
@@ -86,16 +83,12 @@ class Inputs:
             return region, None
         budget = options.budget if options.budget is not None else example and example.budget
         if budget is None and with_budget:
-            raise InputError(
-                "The budget is missing. Give --budget, or see every budget with `robusthub frontier`."
-            )
+            raise InputError("The budget is missing. Give --budget, or see every budget with `robusthub frontier`.")
         if options.budget is not None and not with_budget:
             logger.warning("Note: --budget is not used here, since this command covers many budgets.")
         budget = checks.number(budget or 0, "--budget")
         uncertainty: UncertaintySet = (
-            GammaBudget(sigma, budget)
-            if options.set == "gamma"
-            else NormBall(sigma, budget, **options.pick("p"))
+            GammaBudget(sigma, budget) if options.set == "gamma" else NormBall(sigma, budget, **options.pick("p"))
         )
         return region, uncertainty
 
@@ -129,15 +122,13 @@ def _check(options: Options) -> None:
         options.refuse("distance_scale distance_first", "is for --orlib. Leave it out.")
     if options.example or options.orlib is not None:
         options.refuse(
-            f"{PLACES} amount_column count_rows",
-            f"is for --demand or --history, not {sources[0]}. Leave it out.",
+            f"{PLACES} amount_column count_rows", f"is for --demand or --history, not {sources[0]}. Leave it out."
         )
     if options.history is None:
         options.refuse("period period_column day_first", "is for --history. Leave it out.")
     else:
         options.refuse(
-            "sigma sigma_ratio budget p set",
-            "contradicts --history, which gives the whole set. Leave it out.",
+            "sigma sigma_ratio budget p set", "contradicts --history, which gives the whole set. Leave it out."
         )
     if options.sigma is not None:
         options.refuse("sigma_ratio", "contradicts --sigma. Give one of them.")
@@ -149,9 +140,7 @@ def _check(options: Options) -> None:
 
 def solving(options: Options) -> dict[str, Any]:
     """The keyword arguments that every function that solves takes."""
-    method: str | Conic = checks.choice(
-        options.method or ("conic" if options.solver else "auto"), "--method", METHODS
-    )
+    method: str | Conic = checks.choice(options.method or ("conic" if options.solver else "auto"), "--method", METHODS)
     if method in ("auto", "exact"):
         options.refuse("solver", f"is for --method conic or paper, not {method}. Leave one of them out.")
     elif options.solver:

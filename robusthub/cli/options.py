@@ -24,71 +24,51 @@ class Options:
     example: Annotated[
         bool, _flag("--example", "36 real cities with made-up demand. Other options override its parts.")
     ] = False
-    orlib: Annotated[
-        str | None, _option("A benchmark file: OR-Library's AP layout, or two matrices.", "FILE")
-    ] = None
-    demand: Annotated[
-        str | None, _option("A matrix or a long table: CSV, TSV or book.xlsx#sheet.", "FILE")
-    ] = None
+    orlib: Annotated[str | None, _option("A benchmark file: OR-Library's AP layout, or two matrices.", "FILE")] = None
+    demand: Annotated[str | None, _option("A matrix or a long table: CSV, TSV or book.xlsx#sheet.", "FILE")] = None
     history: Annotated[
         str | None, _option("A dated long table, in place of --demand, --sigma and --budget.", "FILE")
     ] = None
     distance: Annotated[str | None, _option("Distances, as a matrix or a long table.", "FILE")] = None
     coordinates: Annotated[str | None, _option("Latitude and longitude, or x and y.", "FILE")] = None
-    hubs: Annotated[str | None, _option('The hubs. Put a name with a comma in "double quotes".', "A,B,C")] = (
+    hubs: Annotated[str | None, _option('The hubs. Put a name with a comma in "double quotes".', "A,B,C")] = None
+    collection_rate: Annotated[float | None, _option("Cost of a unit over a unit of distance, to a hub.", "RATE")] = (
         None
     )
-    collection_rate: Annotated[
-        float | None, _option("Cost of a unit over a unit of distance, to a hub.", "RATE")
-    ] = None
     transfer_rate: Annotated[float | None, _option("The same between hubs.", "RATE")] = None
     distribution_rate: Annotated[
         float | None, _option("The same from a hub. Rates default to the file's, else 1.", "RATE")
     ] = None
-    uniform_transfer: Annotated[
-        bool, _flag("--uniform-transfer", "Set every inter-hub cost to the largest.")
-    ] = False
+    uniform_transfer: Annotated[bool, _flag("--uniform-transfer", "Set every inter-hub cost to the largest.")] = False
     allowed: Annotated[str | None, _option("Which hubs each node may use.", "FILE")] = None
 
-    sigma: Annotated[str | None, _option("How far each lane may move, as a table like --demand.", "FILE")] = (
-        None
-    )
+    sigma: Annotated[str | None, _option("How far each lane may move, as a table like --demand.", "FILE")] = None
     sigma_ratio: Annotated[float | None, _option("Set sigma to R times the demand.", "R")] = None
     budget: Annotated[float | None, _option("The size of the set.", "Q")] = None
     p: Annotated[float | None, _option("The ball's norm, from 1 to inf. Default: 2.", "P", "--p")] = None
-    set: Annotated[
-        str | None, _option("A norm ball (default), or Bertsimas and Sim's set.", "ball|gamma")
-    ] = None
+    set: Annotated[str | None, _option("A norm ball (default), or Bertsimas and Sim's set.", "ball|gamma")] = None
     period: Annotated[str | None, _option("How to group the dates of --history.", "day|week|month")] = None
-    risk: Annotated[
-        float | None, _option("The chance that a period may pass the worst case. Default: 0.05.", "P")
-    ] = None
+    risk: Annotated[float | None, _option("The chance that a period may pass the worst case. Default: 0.05.", "P")] = (
+        None
+    )
 
     method: Annotated[str | None, _option("auto (default), exact, conic or paper.", "NAME")] = None
-    solver: Annotated[
-        str | None, _option("For conic and paper: CLARABEL (default), SCS, HIGHS...", "NAME")
-    ] = None
+    solver: Annotated[str | None, _option("For conic and paper: CLARABEL (default), SCS, HIGHS...", "NAME")] = None
     time_limit: Annotated[float | None, _option("Give the best answer found by then.", "SECONDS")] = None
     seed: Annotated[int, _option("For rounding and local search. Default: 0.", "N")] = 0
     jobs: Annotated[int | None, _option("Processes for sweep and locate; -1 for one a core.", "N")] = None
     scheduler: Annotated[str | None, _option("Run sweep or locate on this Dask cluster.", "ADDRESS")] = None
 
-    format: Annotated[
-        str, _option("What to print: table (default), csv, json, markdown or latex.", "NAME")
-    ] = "table"
-    output: Annotated[
-        str | None, _option("Also write a .csv, .json, .md, .tex, .xlsx or .txt file.", "FILE")
-    ] = None
+    format: Annotated[str, _option("What to print: table (default), csv, json, markdown or latex.", "NAME")] = "table"
+    output: Annotated[str | None, _option("Also write a .csv, .json, .md, .tex, .xlsx or .txt file.", "FILE")] = None
     plot: Annotated[str | None, _option("Draw a .png, .pdf or .svg picture.", "FILE")] = None
     quiet: Annotated[bool, _flag("--quiet", "No progress and no notes.")] = False
 
     distance_scale: Annotated[float | None, _option("Multiply the distances of --orlib.", "FACTOR")] = None
-    distance_first: Annotated[
-        bool, _flag("--distance-first", "The --orlib file has distances before flows.")
-    ] = False
-    origin_column: Annotated[
-        str | None, _option("A long table's origins: a name, or a number from 1.", "COLUMN")
-    ] = None
+    distance_first: Annotated[bool, _flag("--distance-first", "The --orlib file has distances before flows.")] = False
+    origin_column: Annotated[str | None, _option("A long table's origins: a name, or a number from 1.", "COLUMN")] = (
+        None
+    )
     destination_column: Annotated[str | None, _option("Its destinations.", "COLUMN")] = None
     amount_column: Annotated[str | None, _option("The amounts of --demand or --history.", "COLUMN")] = None
     count_rows: Annotated[bool, _flag("--count-rows", "Count each row as one unit of demand.")] = False
@@ -101,9 +81,9 @@ class Options:
         str | None, _option("A long table, or a matrix with or without labels.", "long|labelled|bare")
     ] = None
     decimal: Annotated[str | None, _option("The decimal mark, where 1,234 could be either.", ".|,")] = None
-    encoding: Annotated[
-        str | None, _option("The code page of files that are not UTF-8, such as cp1254.", "NAME")
-    ] = None
+    encoding: Annotated[str | None, _option("The code page of files that are not UTF-8, such as cp1254.", "NAME")] = (
+        None
+    )
     day_first: Annotated[bool | None, _flag("--day-first/--month-first", "How to read 01/02/2024.")] = None
 
     def given(self, names: str) -> list[str]:
@@ -152,8 +132,7 @@ def numbers(text: str, flag: str) -> list[float]:
                     if not all(0 <= end < np.inf for end in ends) or (scale and 0 in ends):
                         raise ValueError
                     found += [
-                        float(f"{each:.12g}")
-                        for each in (np.geomspace if scale else np.linspace)(*ends, int(count))
+                        float(f"{each:.12g}") for each in (np.geomspace if scale else np.linspace)(*ends, int(count))
                     ]
                 case _:
                     raise ValueError

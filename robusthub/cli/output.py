@@ -25,30 +25,18 @@ class Output:
     def __init__(self, options: Options, *other_inputs: str) -> None:
         self.options = options
         checks.choice(options.format, "--format", FORMATS)
-        sources = [
-            *options.pick("orlib demand history distance coordinates sigma allowed").values(),
-            *other_inputs,
-        ]
-        inputs = {
-            as_path(path).resolve() for source in sources for path in (source, source.rpartition("#")[0])
-        }
+        sources = [*options.pick("orlib demand history distance coordinates sigma allowed").values(), *other_inputs]
+        inputs = {as_path(path).resolve() for source in sources for path in (source, source.rpartition("#")[0])}
         for path, extensions in (options.output, EXTENSIONS), (options.plot, PICTURES):
             if path is not None and check_target(path, extensions).resolve() in inputs:
-                raise InputError(
-                    f"{printable(path)} is also an input, and would be overwritten. Choose another name."
-                )
+                raise InputError(f"{printable(path)} is also an input, and would be overwritten. Choose another name.")
 
     @property
     def for_a_person(self) -> bool:
         return self.options.format == "table"
 
     def deliver(
-        self,
-        result: Any,
-        draw: Callable[[Any, Any], object],
-        status: str,
-        notes: Iterable[Any] = (),
-        closing: str = "",
+        self, result: Any, draw: Callable[[Any, Any], object], status: str, notes: Iterable[Any] = (), closing: str = ""
     ) -> None:
         """Print, write and draw. ``draw`` takes the `plot` module and a figure.
 

@@ -51,10 +51,7 @@ def first_difference(comparison: Comparison, seconds: float) -> str:
 def evaluation(case: WorstCase, moved: int, nominal: Solution, robust: Solution | None) -> Report:
     """An allocation in use, beside the optimum."""
     best = robust or nominal
-    measures = [
-        ("nominal", case.nominal_cost, nominal),
-        *([("worst case", case.cost, robust)] if robust else []),
-    ]
+    measures = [("nominal", case.nominal_cost, nominal), *([("worst case", case.cost, robust)] if robust else [])]
     table = pd.DataFrame(
         {
             "measure": measure,
@@ -73,11 +70,7 @@ def evaluation(case: WorstCase, moved: int, nominal: Solution, robust: Solution 
             f"and saves {amount(last['saving'])} ({percent(last['saving_pct'])})."
         )
     else:
-        verdict = (
-            "This allocation is optimal."
-            if best.status == "optimal"
-            else f"None better was found: {best.proof}."
-        )
+        verdict = "This allocation is optimal." if best.status == "optimal" else f"None better was found: {best.proof}."
     summary = {"cost": case.cost, "nominal_cost": case.nominal_cost, "negative_lanes": case.negative_lanes}
     savings = {name: last[name] for name in ("best_cost", "saving", "saving_pct", "status")}
     content = summary | savings | {"measures": table, "lanes": case.lanes().head(100)}
@@ -92,13 +85,9 @@ def verdict(result: Backtest, risk: float) -> str:
     if passed <= risk * periods:
         finding = "The promise held."
     elif chance > 0.05:
-        finding = (
-            f"That is more than promised, but within chance: it would happen in {chance:.0%} of such tests."
-        )
+        finding = f"That is more than promised, but within chance: it would happen in {chance:.0%} of such tests."
     else:
-        finding = (
-            f"The promise did not hold: chance alone would do this in {percent(100 * chance)} of such tests."
-        )
+        finding = f"The promise did not hold: chance alone would do this in {percent(100 * chance)} of such tests."
     return (
         f"The robust allocation passed its worst case of {amount(result.promised['robust'])} in {passed:,} of "
         f"{count(periods, 'period')} ({passed / periods:.1%}); the risk was {100 * risk:g}%.\n{finding}\n"
@@ -109,14 +98,15 @@ def verdict(result: Backtest, risk: float) -> str:
 def hub_counts(solutions: list[Solution], asked: int) -> Report:
     """A row for each number of hubs."""
     rows = [{"n_hubs": len(each.network.hubs)} | each.scalars() for each in solutions]
-    table = pd.DataFrame(rows).assign(
-        hubs=[", ".join(map(printable, each.network.hubs)) for each in solutions]
-    )
+    table = pd.DataFrame(rows).assign(hubs=[", ".join(map(printable, each.network.hubs)) for each in solutions])
     shown = table.drop(columns=["method", "seconds", *([] if solutions[0].uncertainty else ["nominal_cost"])])
     if all(each.status == "optimal" for each in solutions):
         words = "Every choice of hubs is proven."
     else:
-        words = 'Where the status is not "optimal", the choice of hubs is not proven; the bound holds over all sets of hubs.'
+        words = (
+            'Where the status is not "optimal", the choice of hubs is not proven; '
+            "the bound holds over all sets of hubs."
+        )
     words += f"\nPartial: {len(solutions)} of {asked} counts were reached." if len(solutions) < asked else ""
     content = [
         row | {"hubs": list(each.network.hubs), "allocation": each.allocation}

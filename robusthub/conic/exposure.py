@@ -61,8 +61,7 @@ class Exposure:
             choices = column[members[pool], hub]
             rest = group_norms(constant[~varies], pools[~varies], self._count, self._norm)
             parts.append(
-                matrix(sizes[choices] / self.size, pool, choices, (self._count, x.size)) @ x
-                + rest / self.size
+                matrix(sizes[choices] / self.size, pool, choices, (self._count, x.size)) @ x + rest / self.size
             )
         if not self._pooled.all():
             own = ~self._pooled

@@ -56,10 +56,7 @@ def lp1(parts: Parts) -> Transfers:
 
     def marginals(nodes: np.ndarray, hubs: np.ndarray) -> Any:
         codes, row = np.unique(pair * len(c) + hubs, return_inverse=True)
-        return (
-            pick(row, len(codes)).T @ route
-            == pick(column[nodes[codes // len(c)], codes % len(c)], x.size) @ x
-        )
+        return pick(row, len(codes)).T @ route == pick(column[nodes[codes // len(c)], codes % len(c)], x.size) @ x
 
     each, shape = np.arange(len(pair)), (len(first), len(pair))
     there_and_back = sparse.vstack([matrix(c[s, t], pair, each, shape), matrix(c[t, s], pair, each, shape)])
@@ -87,9 +84,7 @@ def _overlap(parts: Parts) -> Overlap:
         return Overlap(None, pair, hub, [], cp.Constant(np.ones(len(pair_of_lane))))
     shared = cp.Variable(len(pair), name="shared")
     within_both = [shared <= pick(column[nodes[pair], hub], x.size) @ x for nodes in (first, second)]
-    return Overlap(
-        shared, pair, hub, within_both, 1 - pick(pair, len(first)).T.tocsr()[pair_of_lane] @ shared
-    )
+    return Overlap(shared, pair, hub, within_both, 1 - pick(pair, len(first)).T.tocsr()[pair_of_lane] @ shared)
 
 
 def uniform(parts: Parts) -> Transfers:
@@ -161,9 +156,7 @@ def lp2prime(parts: Parts) -> Transfers:
         first, _, pair_of_lane = parts.plan.pairs
         lane, w = pick(overlap.pair, len(first)).T.tocsr()[pair_of_lane].nonzero()
         shape = len(flows.outflow), len(overlap.pair)
-        differences -= (
-            matrix(2 * flows.share[lane], flows.row[lane] + overlap.hub[w], w, shape) @ overlap.variable
-        )
+        differences -= matrix(2 * flows.share[lane], flows.row[lane] + overlap.hub[w], w, shape) @ overlap.variable
     validity = flows.touching >= differences
     return Transfers(flows.cost, [flows.balance, validity, *overlap.constraints])
 

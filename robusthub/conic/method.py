@@ -21,9 +21,7 @@ if TYPE_CHECKING:
 class ConicMethod:
     """Solves an objective at its budget or any lower one, with one compiled model."""
 
-    def __init__(
-        self, objective: Objective, settings: Conic, side: SideConstraints | None, seed: int
-    ) -> None:
+    def __init__(self, objective: Objective, settings: Conic, side: SideConstraints | None, seed: int) -> None:
         robust = not objective.is_nominal
         if settings.solver != "CLARABEL":  # Which takes every model here.
             from .solvers import require
@@ -61,9 +59,7 @@ class ConicMethod:
             best.fractional = relaxed.fractional
             self._round(relaxed.fractional, best, run)
         elif relaxed.status == "infeasible" and plan.side and best.chosen is None:
-            raise InfeasibleError(
-                "No allocation meets the constraints, not even a fractional one. Loosen them."
-            )
+            raise InfeasibleError("No allocation meets the constraints, not even a fractional one. Loosen them.")
         if best.chosen is None and plan.side and not (run.stopped or best.out_of_time):
             raise SolveError(
                 f'None of the {self.settings.rounds:,} roundings meets the constraints. Use method="exact" or "auto".'

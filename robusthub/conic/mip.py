@@ -31,11 +31,7 @@ def prove(plan: Plan, best: Incumbent, slack: float, run: Run) -> None:
         protection = cp.Variable(nonneg=True, name="protection")
         cost = cost + protection
         # The cuts that will count lie around the relaxation's optimum, so begin with some of its roundings.
-        nearby = (
-            []
-            if best.fractional is None
-            else list(np.unique(geometric_rounding(best.fractional, 30), axis=0))
-        )
+        nearby = [] if best.fractional is None else list(np.unique(geometric_rounding(best.fractional, 30), axis=0))
         exposures = [program.exposure_at(chosen) for chosen in [best.start, *nearby]]
         shifts = [uncertainty.worst_shift(exposure) for exposure in [*exposures, np.mean(exposures, axis=0)]]
     elif program.exposure is not None:
@@ -57,9 +53,7 @@ def prove(plan: Plan, best: Incumbent, slack: float, run: Run) -> None:
         shifts.append(uncertainty.worst_shift(program.exposure_at(chosen)))
 
 
-def _branch_and_cut(
-    problem: Any, program: Program, best: Incumbent, slack: float, run: Run
-) -> np.ndarray | None:
+def _branch_and_cut(problem: Any, program: Program, best: Incumbent, slack: float, run: Run) -> np.ndarray | None:
     """Run HiGHS, feeding the incumbent as it goes. Returns its allocation if it finished.
 
     It is called directly, since CVXPY can neither start it from an allocation nor stop it.
@@ -68,9 +62,7 @@ def _branch_and_cut(
     highs, binary = _load(data, inverse[-1][cp.settings.OFFSET]), np.sort(data[cp.settings.BOOL_IDX])
     options = {"mip_rel_gap": slack, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-8}
     if best.gap < 1e-3:  # All that is left is the proof, which these only slow down.
-        options |= dict.fromkeys(
-            ["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in HEURISTICS)], False
-        )
+        options |= dict.fromkeys(["mip_allow_restart", *(f"mip_heuristic_run_{name}" for name in HEURISTICS)], False)
     for name, value in (options | {"time_limit": run.remaining}).items():
         highs.setOptionValue(name, value)
     if best.chosen is not None and program.plan.alive[np.arange(len(best.chosen)), best.chosen].all():
@@ -115,20 +107,8 @@ def _load(data: dict[str, Any], offset: float) -> Any:
     highs = highspy.Highs()
     highs.silent()
     highs.passModel(
-        *(
-            columns,
-            rows,
-            matrix.nnz,
-            highspy.MatrixFormat.kColwise,
-            highspy.ObjSense.kMinimize,
-            float(offset),
-        ),
+        *(columns, rows, matrix.nnz, highspy.MatrixFormat.kColwise, highspy.ObjSense.kMinimize, float(offset)),
         *(data[cp.settings.C], np.where(binary, 0.0, low), np.where(binary, 1.0, high), lower, upper),
-        *(
-            matrix.indptr.astype(np.int32),
-            matrix.indices.astype(np.int32),
-            matrix.data,
-            binary.astype(np.int32),
-        ),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, binary.astype(np.int32)),
     )
     return highs

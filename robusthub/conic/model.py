@@ -60,9 +60,7 @@ class Model:
         return float(self.problem.value) * self.scale
 
     def __repr__(self) -> str:
-        return (
-            f'Model("{self.formulation}", {count(sum(v.size for v in self.problem.variables()), "variable")})'
-        )
+        return f'Model("{self.formulation}", {count(sum(v.size for v in self.problem.variables()), "variable")})'
 
 
 def formulate(

@@ -52,9 +52,7 @@ class Plan:
     @cached_property
     def lanes(self) -> tuple[np.ndarray, np.ndarray]:
         """Origins and destinations of the lanes that count and that have an end still to choose."""
-        origins, destinations = np.nonzero(
-            self.objective.active_lanes() & ~np.outer(self.settled, self.settled)
-        )
+        origins, destinations = np.nonzero(self.objective.active_lanes() & ~np.outer(self.settled, self.settled))
         return origins, destinations
 
     @cached_property
@@ -107,7 +105,10 @@ class Plan:
         loaded = "cvxpy" in sys.modules and self.size <= IN_PROCESS
         needed = self.size * SECONDS_A_VARIABLE + (0 if loaded else SECONDS_TO_IMPORT)
         if needed > seconds:
-            return f"{model} and needs {needed:.2g} s or more, but {seconds:.2g} s are left. Raise the time limit. {WAY_OUT}"
+            return (
+                f"{model} and needs {needed:.2g} s or more, but {seconds:.2g} s are left. Raise the time limit. "
+                f"{WAY_OUT}"
+            )
         return ""
 
     def require_room(self) -> None:

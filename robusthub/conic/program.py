@@ -43,14 +43,10 @@ class Program:
         self.constraints: list[Any] = [one_hub_each, *self._restrictions()]
 
         # The nearest hubs give the typical sizes: of a route's cost, of an exposure, and of the total.
-        self.reference = np.where(plan.alive, network.collection + network.distribution, np.inf).argmin(
-            axis=1
-        )
+        self.reference = np.where(plan.alive, network.collection + network.distribution, np.inf).argmin(axis=1)
         reference_costs = route_costs(network, self.reference).ravel()
         lanes = np.ravel_multi_index(plan.lanes, network.demand.shape)
-        self._unit = typical_size(
-            reference_costs[lanes], network.transfer, network.collection, network.distribution
-        )
+        self._unit = typical_size(reference_costs[lanes], network.transfer, network.collection, network.distribution)
         total = typical_size(objective.cost(self.reference), network.demand.sum() * self._unit)
         self.scale = total / float(max(len(lanes) / 100, 100))
 
@@ -74,9 +70,7 @@ class Program:
     def _named(self, costs: Any) -> Any:
         """The route costs as a variable. Many rows of the exposure hold each, and would else hold all its terms."""
         network = self.plan.objective.network
-        most = (
-            network.collection.max() + network.transfer.max() + network.distribution.max()
-        ) / self._unit or 1.0
+        most = (network.collection.max() + network.transfer.max() + network.distribution.max()) / self._unit or 1.0
         share = cp.Variable(costs.size, name="route_cost")
         self.constraints.append(costs == most * share)
         return most * share
@@ -108,10 +102,7 @@ class Program:
         ):
             # With the other end settled, the transfer too is linear in this end's x.
             lane, hub = np.nonzero(plan.alive[ends] & ~plan.settled[ends, None])
-            cost = (
-                access[ends[lane], hub]
-                + plan.settled[others[lane]] * onward[hub, self.reference[others[lane]]]
-            )
+            cost = access[ends[lane], hub] + plan.settled[others[lane]] * onward[hub, self.reference[others[lane]]]
             linear += matrix(cost, lane, self.column[ends[lane], hub], shape)
             constant += plan.settled[ends] * access[ends, self.reference[ends]]
         costs = linear @ self.x + constant
@@ -138,7 +129,7 @@ class Program:
         return x / x.sum(axis=1, keepdims=True)
 
     def dual_bound(self, shift: np.ndarray | None) -> tuple[float, np.ndarray]:
-        """A lower bound from whatever duals the solver left, and (n, k) bounds for the allocations that make each choice.
+        """A lower bound from whatever duals the solver left, and one for the allocations that make each choice.
 
         Fix a demand in the set by an admitted ``shift``, and add each constraint to the cost, times its
         dual. At any allocation that sum is at most the worst case. It is affine, so its least value over

@@ -65,8 +65,6 @@ class Relaxation:
         program = self.program
         uncertainty = program.plan.objective.uncertainty.with_budget(budget)
         if self.link is None:
-            return (
-                None if program.exposure is None else uncertainty.worst_shift(np.ones(program.exposure.size))
-            )
+            return None if program.exposure is None else uncertainty.worst_shift(np.ones(program.exposure.size))
         dual = -self.link.dual_value[1] if isinstance(self.link, cp.SOC) else self.link.dual_value
         return uncertainty.admit(np.ravel(dual) / program.weight)

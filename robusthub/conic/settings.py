@@ -84,7 +84,5 @@ def pick_formulation(name: str | None, objective: Objective, robust: bool, integ
     if name == "uniform" and (reason := uniform_refusal(objective)):
         raise InputError(f'Formulation "uniform" does not hold: {reason}. Use "lp1", which always does.')
     if robust and name in FLOW_FORMULATIONS:
-        raise InputError(
-            f'Formulation "{name}" is for nominal demand only. With a set, use "lp1" or "uniform".'
-        )
+        raise InputError(f'Formulation "{name}" is for nominal demand only. With a set, use "lp1" or "uniform".')
     return name

@@ -36,15 +36,11 @@ def require(solver: str, uncertainty: UncertaintySet | None, integer: bool = Fal
     """Refuse a solver that is missing or cannot take the model, and name one that can."""
     installed = cp.installed_solvers() if solver not in DEFAULTS else []
     if installed and solver not in installed:
-        raise InputError(
-            f"Solver {quote(solver)} is not installed. Choose from {listing(installed, most=20)}."
-        )
+        raise InputError(f"Solver {quote(solver)} is not installed. Choose from {listing(installed, most=20)}.")
     if not takes(solver, uncertainty, integer):
         needs = [] if takes("HIGHS", uncertainty) else ["cones"]
         needs += ["integer variables"] if integer else []
-        able = next(
-            (name for name in [*DEFAULTS, *cp.installed_solvers()] if takes(name, uncertainty, integer)), None
-        )
+        able = next((name for name in [*DEFAULTS, *cp.installed_solvers()] if takes(name, uncertainty, integer)), None)
         remedy = f"Use {quote(able)}." if able else 'Install SCIP, or use solve(method="exact").'
         raise InputError(
             f"Solver {quote(solver)} cannot take this model's {' and '.join(needs) or 'constraints'}. {remedy}"

@@ -46,9 +46,7 @@ def relax_apart(plan: Plan, settings: Conic, budget: float, run: Run) -> "Relaxe
                 process.kill()
         if process.returncode:
             errors.seek(0)
-            cause = (
-                errors.read().decode(errors="replace").strip().rpartition("\n")[2] or "perhaps out of memory"
-            )
+            cause = errors.read().decode(errors="replace").strip().rpartition("\n")[2] or "perhaps out of memory"
             raise SolveError(f"The solver's process ended on {plan.size:,} variables ({cause}). {WAY_OUT}")
         result = pickle.loads(answer.read_bytes())
     if isinstance(result, InputError):

@@ -46,6 +46,4 @@ def random_region(n: int, seed: int = 0) -> Region:
     distance = straight_lines(points)
     size = rng.lognormal(0, 1, n)
     demand = np.outer(size, size) * np.exp(-distance / 1000) * rng.lognormal(0, 0.3, (n, n))
-    return Region(
-        demand, distance, coordinates=points, collection_rate=3, transfer_rate=0.75, distribution_rate=2
-    )
+    return Region(demand, distance, coordinates=points, collection_rate=3, transfer_rate=0.75, distribution_rate=2)

@@ -81,12 +81,7 @@ def total_cost(lanes: Lanes, nodes: np.ndarray, hubs: np.ndarray) -> float:
 
 @kernel
 def eliminate(
-    lanes: Lanes,
-    visits: np.ndarray,
-    nodes: np.ndarray,
-    hubs: np.ndarray,
-    alive: np.ndarray,
-    chosen: np.ndarray,
+    lanes: Lanes, visits: np.ndarray, nodes: np.ndarray, hubs: np.ndarray, alive: np.ndarray, chosen: np.ndarray
 ) -> int:
     """Move each visited node to its best hub, then drop its dead ends. Returns the number of changes.
 
@@ -112,9 +107,7 @@ def eliminate(
         for s in range(np.uintp(k)):
             if not alive[i, s] or s == best:
                 continue
-            margin = own_cost(lanes, i, s, nodes[:0], hubs, rival) - own_cost(
-                lanes, i, best, nodes[:0], hubs, rival
-            )
+            margin = own_cost(lanes, i, s, nodes[:0], hubs, rival) - own_cost(lanes, i, best, nodes[:0], hubs, rival)
             pair_costs(lanes, i, s, nodes, hubs, rival)
             least = np.inf
             for c in range(len(nodes)):

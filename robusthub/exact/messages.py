@@ -33,11 +33,11 @@ def min_marginals(
     """
     first, size = start[i], start[i + 1] - start[i]
     for j in range(len(wanted)):
-        l = third[i, j]
-        if not wanted[j] or ALONE < l < j:
+        m = third[i, j]
+        if not wanted[j] or ALONE < m < j:
             continue
         js, js_size = start[j], start[j + 1] - start[j]
-        if l == ALONE:
+        if m == ALONE:
             for t in range(js_size):
                 inner[0, t] = extra[js + t] - messages[i, js + t]
             for s in range(size):
@@ -46,21 +46,19 @@ def min_marginals(
                     least = min(least, pairs[first + s, js + t] + inner[0, t])
                 out[j, s] = least
             continue
-        ls, ls_size = start[l], start[l + 1] - start[l]
+        ms, ms_size = start[m], start[m + 1] - start[m]
         for t in range(js_size):
-            rest = extra[js + t] - messages[i, js + t] - messages[l, js + t]
-            for r in range(ls_size):
-                inner[t, r] = (
-                    pairs[js + t, ls + r] + rest + extra[ls + r] - messages[i, ls + r] - messages[j, ls + r]
-                )
+            rest = extra[js + t] - messages[i, js + t] - messages[m, js + t]
+            for r in range(ms_size):
+                inner[t, r] = pairs[js + t, ms + r] + rest + extra[ms + r] - messages[i, ms + r] - messages[j, ms + r]
         for s in range(size):
             least = HUGE
             for t in range(js_size):
-                with_l = HUGE
-                for r in range(ls_size):
-                    with_l = min(with_l, inner[t, r] + pairs[first + s, ls + r])
-                least = min(least, with_l + pairs[first + s, js + t])
-            out[j, s] = out[l, s] = least / 2
+                with_m = HUGE
+                for r in range(ms_size):
+                    with_m = min(with_m, inner[t, r] + pairs[first + s, ms + r])
+                least = min(least, with_m + pairs[first + s, js + t])
+            out[j, s] = out[m, s] = least / 2
 
 
 @finite_kernel

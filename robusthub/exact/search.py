@@ -56,9 +56,7 @@ class Search:
         self, lanes: Lanes, alive: np.ndarray, start: np.ndarray, slack: float, cutoff: float = math.inf
     ) -> None:
         self.lanes, self.alive, self.slack, self.cutoff = lanes, alive.copy(), slack, cutoff
-        self.chosen = np.where(alive[np.arange(len(alive)), start], start, alive.argmax(axis=1)).astype(
-            np.uintp
-        )
+        self.chosen = np.where(alive[np.arange(len(alive)), start], start, alive.argmax(axis=1)).astype(np.uintp)
         self.cost = math.inf
         self.branchings = self.open_choices = 0
         self._k = alive.shape[1]
@@ -104,9 +102,7 @@ class Search:
             if after == 0 or changes == 0 or (after > 0.9 * before and after < MAX_CHOICES / 4):
                 return after
 
-    def _push(
-        self, table: Table, keep: np.ndarray, messages: np.ndarray, triangles: bool, bound: float
-    ) -> None:
+    def _push(self, table: Table, keep: np.ndarray, messages: np.ndarray, triangles: bool, bound: float) -> None:
         alive = np.zeros_like(self.alive)
         alive[np.arange(len(alive)), table.settled] = True
         alive[table.members] = False
@@ -161,9 +157,7 @@ class Search:
                     self._current = math.inf
                     return
 
-    def _replace(
-        self, table: Table, floor: np.ndarray, messages: np.ndarray, triangles: bool, stalled: bool
-    ) -> bool:
+    def _replace(self, table: Table, floor: np.ndarray, messages: np.ndarray, triangles: bool, stalled: bool) -> bool:
         """Put a smaller table, a tighter bound or two branches on the stack, if it is time for one of them.
 
         ``floor`` is the least cost of an allocation that makes each choice.
@@ -180,11 +174,7 @@ class Search:
             favourite = np.arange(len(keep)) == first
             self._push(table, keep & ~favourite, messages, triangles, max(self._current, floor[second]))
             self._push(
-                table,
-                keep & (favourite | (table.owner != table.owner[first])),
-                messages,
-                triangles,
-                self._current,
+                table, keep & (favourite | (table.owner != table.owner[first])), messages, triangles, self._current
             )
             self.branchings += 1
         return True

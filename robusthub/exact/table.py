@@ -76,9 +76,7 @@ class Table:
         settled[self.nodes[fixed]] = self.hubs[fixed]
         constant = self.constant + float((self.own[fixed] + with_fixed[fixed] / 2).sum())
         own = self.own[free] + with_fixed[free]
-        return Table(
-            constant, settled, self.nodes[free], self.hubs[free], own, submatrix(self.pairs, free, free)
-        )
+        return Table(constant, settled, self.nodes[free], self.hubs[free], own, submatrix(self.pairs, free, free))
 
 
 def submatrix(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:

@@ -6,12 +6,4 @@ from .orlib import read_orlib
 from .tables import read_matrix, read_tables
 from .writing import write_table
 
-__all__ = [
-    "read_allocation",
-    "read_allowed",
-    "read_history",
-    "read_matrix",
-    "read_orlib",
-    "read_tables",
-    "write_table",
-]
+__all__ = ["read_allocation", "read_allowed", "read_history", "read_matrix", "read_orlib", "read_tables", "write_table"]

@@ -36,9 +36,7 @@ def read_allocation(source: Any, network: Network, *, encoding: str | None = Non
             raise InputError(
                 f"{rows.body.place(row)}: node {quote(network.nodes[nodes[row]])} is repeated. Give each node once."
             )
-        allocation = pd.Series(
-            [network.hubs[at] for at in hubs], [network.nodes[at] for at in nodes], dtype=object
-        )
+        allocation = pd.Series([network.hubs[at] for at in hubs], [network.nodes[at] for at in nodes], dtype=object)
     try:
         chosen = hub_positions(network, allocation)
     except InputError as error:
@@ -56,9 +54,7 @@ def _from_json(text: str, name: str) -> pd.Series:
         raise InputError(f"{name}: not valid JSON ({error}). Check that the file is whole.") from None
     if isinstance(content, Pairs) and isinstance(dict(content).get("allocation"), list):
         content = dict(content)["allocation"]
-    if type(content) is list and all(
-        isinstance(row, Pairs) and {"node", "hub"} <= dict(row).keys() for row in content
-    ):
+    if type(content) is list and all(isinstance(row, Pairs) and {"node", "hub"} <= dict(row).keys() for row in content):
         content = Pairs((dict(row)["node"], dict(row)["hub"]) for row in content)
     if not isinstance(content, Pairs) or any(isinstance(cell, list) for pair in content for cell in pair):
         raise InputError(f'{name}: found no allocation. Give {{"allocation": {{"node": "hub", ...}}}}.')
@@ -85,11 +81,7 @@ def _pairs(sheet: Sheet, network: Network) -> tuple[Records, np.ndarray, np.ndar
     """The rows of a table of nodes and hubs, and each row's node and hub as positions."""
     header = find_header(sheet, [("hub", None)])
     nodes = {label_key(node) for node in network.nodes}
-    if (
-        header is not None
-        and label_key(sheet.row(header)[0]) in nodes
-        and not named(sheet.row(header), "node")
-    ):
+    if header is not None and label_key(sheet.row(header)[0]) in nodes and not named(sheet.row(header), "node"):
         header = None  # A hub that is called "hub".
     rows = records(sheet, 0 if header is None and sheet.kind == "frame" else header)
     columns = list(range(len(rows.headings)))
@@ -102,11 +94,7 @@ def _pairs(sheet: Sheet, network: Network) -> tuple[Records, np.ndarray, np.ndar
         raise InputError(
             f'{sheet.place(0)}: found {listing(sheet.row(0))}. Give one column "node" and one column "hub".'
         )
-    return (
-        rows,
-        rows.positions(columns[0], network.nodes, "nodes"),
-        rows.positions(columns[1], network.hubs, "hubs"),
-    )
+    return (rows, rows.positions(columns[0], network.nodes, "nodes"), rows.positions(columns[1], network.hubs, "hubs"))
 
 
 def read_allowed(source: Any, network: Network, *, encoding: str | None = None) -> np.ndarray:
@@ -137,7 +125,7 @@ def _matrix(sheet: Sheet, network: Network) -> np.ndarray | None:
     hubs, nodes = ({label_key(label) for label in labels} for labels in (network.hubs, network.nodes))
     for header in range(min(len(sheet), HEAD_ROWS)):
         corner, *across = (label_key(cell) for cell in sheet.row(header))
-        if corner in nodes:
+        if corner in nodes or (named(across, "hub") and not hubs & set(across)):
             return None
         if hubs & set(across):
             break
@@ -153,9 +141,7 @@ def _matrix(sheet: Sheet, network: Network) -> np.ndarray | None:
 
 
 def _flags(cells: Sheet) -> np.ndarray:
-    keys = np.array([label_key(value).removesuffix(".0") for value in cells.values], dtype=object)[
-        cells.codes
-    ]
+    keys = np.array([label_key(value).removesuffix(".0") for value in cells.values], dtype=object)[cells.codes]
     for row, column in np.argwhere(~np.isin(keys, list(_YES | _NO)))[:1]:
         raise InputError(
             f"{cells.place(row, column)}: {quote(cells.row(row)[column])} is neither yes nor no. Give 1 or 0."

@@ -14,7 +14,9 @@ from .options import logger, option, require_size
 from .sheet import BLANK, HEAD_ROWS, Sheet
 
 # Words that may stand beside a column's usual name, as in "origin_id" or "From City".
-_FILLERS = "id code name node city airport iata zip postcode place site location station depot region zone point deg degrees"
+_FILLERS = (
+    "id code name node city airport iata zip postcode place site location station depot region zone point deg degrees"
+)
 _NAMES = {
     "origin": "origin orig from source src o i start sender departure shipfrom von origen origine",
     "destination": "destination dest dst to target sink d j end receiver arrival shipto nach destino",
@@ -26,9 +28,7 @@ _NAMES = {
     "hub": "hub assignedhub allocatedhub assignedto allocation",
 }
 _SPELLINGS = {
-    role: re.compile(
-        f"(?:{'|'.join(_FILLERS.split())})*(?:{'|'.join(names.split())})(?:{'|'.join(_FILLERS.split())})*"
-    )
+    role: re.compile(f"(?:{'|'.join(_FILLERS.split())})*(?:{'|'.join(names.split())})(?:{'|'.join(_FILLERS.split())})*")
     for role, names in _NAMES.items()
 }
 _TOTAL = re.compile(
@@ -43,9 +43,7 @@ def words(heading: object) -> list[str]:
 
 def named(headings: Sequence[Any], role: str) -> list[int]:
     """The columns with a usual name for a role. A single letter counts only if no word does."""
-    found = [
-        at for at, heading in enumerate(headings) if _SPELLINGS[role].fullmatch("".join(words(heading))[:60])
-    ]
+    found = [at for at, heading in enumerate(headings) if _SPELLINGS[role].fullmatch("".join(words(heading))[:60])]
     return [at for at in found if len(str(headings[at])) > 1] or found
 
 
@@ -61,9 +59,7 @@ def as_label(value: Any) -> Any:
 
 def natural_order(labels: Sequence[Any]) -> list[int]:
     """The order in which 2 comes before 10, and n2 before n10."""
-    keys = [
-        re.sub(r"\d+", lambda digits: digits[0].zfill(30), key) + "\0" + key for key in map(label_key, labels)
-    ]
+    keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(30), key) + "\0" + key for key in map(label_key, labels)]
     return sorted(range(len(keys)), key=keys.__getitem__)
 
 
@@ -102,15 +98,11 @@ class Records:
 
     def titles(self, columns: Sequence[int] = ()) -> str:
         """Some columns, by default all, for a message."""
-        return listing(
-            [self.headings[at] or self.body.columns[at] for at in columns or range(len(self.headings))], 12
-        )
+        return listing([self.headings[at] or self.body.columns[at] for at in columns or range(len(self.headings))], 12)
 
     def numbers(self, column: int, decimal: str | None, **kind: bool) -> np.ndarray:
         """One column as numbers."""
-        return read_numbers(self.body.part(columns=[column]), decimal, heading=self.headings[column], **kind)[
-            :, 0
-        ]
+        return read_numbers(self.body.part(columns=[column]), decimal, heading=self.headings[column], **kind)[:, 0]
 
     def labels(self, *columns: int) -> tuple[Labels, np.ndarray]:
         """The distinct labels of some columns, in natural order, and each cell's place among them."""
@@ -135,9 +127,7 @@ class Records:
     def positions(self, column: int, known: Sequence[Any], kind: str) -> np.ndarray:
         """Where each row's label stands among the known "nodes" or "hubs"."""
         labels, cells = self.labels(column)
-        return find(labels, known, kind, lambda at: self.body.place(int((cells == at).argmax()), column))[
-            cells[:, 0]
-        ]
+        return find(labels, known, kind, lambda at: self.body.place(int((cells == at).argmax()), column))[cells[:, 0]]
 
 
 def find(labels: Sequence[Any], known: Sequence[Any], kind: str, place: Callable[[int], str]) -> np.ndarray:
@@ -152,9 +142,7 @@ def find_header(sheet: Sheet, wanted: Collection[tuple[str, Any]]) -> int | None
     for at in range(min(len(sheet), HEAD_ROWS)):
         row = [cell for cell in sheet.row(at)[:200] if cell != ""]
         names = {label_key(cell) for cell in row if not is_number(cell)}
-        if len(row) > 1 and all(
-            named(row, role) or (given and label_key(given) in names) for role, given in wanted
-        ):
+        if len(row) > 1 and all(named(row, role) or (given and label_key(given) in names) for role, given in wanted):
             return at
     return None
 
@@ -188,6 +176,4 @@ def records(sheet: Sheet, header: int | None) -> Records:
 
 def is_note(cell: object) -> bool:
     """Whether a cell that is alone in its row is a remark. A lone name may be a row that was cut short."""
-    return isinstance(cell, str) and bool(
-        re.search(r"^[#(*]|: |\S+ \S+ \S+|\d+ rows?$|^end$", cell, re.IGNORECASE)
-    )
+    return isinstance(cell, str) and bool(re.search(r"^[#(*]|: |\S+ \S+ \S+|\d+ rows?$|^end$", cell, re.IGNORECASE))

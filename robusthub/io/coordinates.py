@@ -16,12 +16,7 @@ AXES = {"latlon": ("latitude", "longitude"), "lonlat": ("longitude", "latitude")
 
 
 def read_points(
-    sheet: Sheet,
-    nodes: Labels,
-    labelled: bool,
-    decimal: str | None,
-    axes: str | None,
-    node_column: str | int | None,
+    sheet: Sheet, nodes: Labels, labelled: bool, decimal: str | None, axes: str | None, node_column: str | int | None
 ) -> pd.DataFrame:
     """Each node's longitude and latitude, or x and y. Rows for other places are not looked at."""
     rows, roles, columns = _columns(sheet, axes)
@@ -36,9 +31,7 @@ def read_points(
     elif labelled and not is_numbering(nodes):
         raise InputError(f"{sheet.name} has no column of labels, but the demand has labels. Add one.")
     elif len(rows.body) != len(nodes):
-        raise InputError(
-            f"{sheet.name} has {len(rows.body):,} rows for {len(nodes):,} nodes. Give one row for each."
-        )
+        raise InputError(f"{sheet.name} has {len(rows.body):,} rows for {len(nodes):,} nodes. Give one row for each.")
     else:
         body, places = rows.body, np.arange(len(nodes))
     geographic, cells = "latitude" in roles, body.part(columns=columns)
@@ -55,11 +48,7 @@ def read_points(
         raise InputError(
             f"{body.place(row)}: {quote(nodes[places[row]])} has other coordinates further down. Keep one row."
         )
-    spare = (
-        f"; left out {len(rows.body) - len(body):,} places that are not nodes"
-        if len(body) < len(rows.body)
-        else ""
-    )
+    spare = f"; left out {len(rows.body) - len(body):,} places that are not nodes" if len(body) < len(rows.body) else ""
     logger.info(f"Coordinates: {sheet.name}, columns {rows.titles(columns)} as {' and '.join(roles)}{spare}.")
     return pd.DataFrame(points, index=pd.Index(nodes, dtype=object), columns=roles)
 
@@ -87,7 +76,8 @@ def _columns(sheet: Sheet, axes: str | None) -> tuple[Records, tuple[str, str], 
     rows = records(sheet, None)
     if axes is None or len(rows.headings) not in (2, 3):
         raise InputError(
-            f'{sheet.place(0)}: found no columns "latitude" and "longitude", or "x" and "y", among {listing(sheet.row(0))}. '
+            f'{sheet.place(0)}: found no columns "latitude" and "longitude", or "x" and "y", '
+            f"among {listing(sheet.row(0))}. "
             f"Add such a header; or, for a label and two numbers a row, give {option('axes')}: {listing(list(AXES))}."
         )
     if not any(map(is_number, rows.body.row(0)[-2:])):
@@ -108,9 +98,7 @@ def _node_column(rows: Records, columns: list[int], nodes: Labels, labelled: boo
     counts = {at: len(set(found.tolist()) - {-1}) for at, found in places.items()}
     best = [at for at in columns if counts[at] == max(counts.values())]
     if not labelled and counts[best[0]] < len(nodes):
-        raise InputError(
-            f"{rows.body.name} has labels, but the demand has none. Label the demand's rows and columns."
-        )
+        raise InputError(f"{rows.body.name} has labels, but the demand has none. Label the demand's rows and columns.")
     if counts[best[0]] and any((places[at] != places[best[0]]).any() for at in best):
         raise rows.undecided(best, "node_column")
     return best[0]

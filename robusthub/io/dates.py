@@ -76,8 +76,7 @@ def _day(text: str, parts: re.Match[str] | None, day_first: bool, numbers_too: b
             return None
         # What the text leaves out comes from the default, so two defaults show whether it has a year and a month.
         one, other = (
-            parser.parse(text, default=dt.datetime(year, year - 2000, 1), ignoretz=True)
-            for year in (2001, 2003)
+            parser.parse(text, default=dt.datetime(year, year - 2000, 1), ignoretz=True) for year in (2001, 2003)
         )
         return one.date() if one == other else None
     except (ValueError, OverflowError):
@@ -99,10 +98,7 @@ def group(days: np.ndarray, hours: np.ndarray, period: str, name: str) -> tuple[
         opens, closes = np.full(len(dates), 24.0), np.zeros(len(dates))
         np.minimum.at(opens, day_of, hours)
         np.maximum.at(closes, day_of, hours)
-        cut = [
-            len(dates) > 3 and opens[0] > opens[1:].max() + 3,
-            len(dates) > 3 and closes[-1] < closes[:-1].min() - 3,
-        ]
+        cut = [len(dates) > 3 and opens[0] > opens[1:].max() + 3, len(dates) > 3 and closes[-1] < closes[:-1].min() - 3]
     else:
         # Days of the week that never occur, such as weekends, are not missed.
         calendar = pd.period_range(spans[0].asfreq("D", "start"), spans[-1].asfreq("D", "end"))
@@ -115,12 +111,11 @@ def group(days: np.ndarray, hours: np.ndarray, period: str, name: str) -> tuple[
             f"{name}: the dates {distinct[0]} to {distinct[-1]} hold no whole {period}. Give a shorter period."
         )
     if left_out := [label(span) for span, is_cut in zip((spans[0], spans[-1]), cut, strict=True) if is_cut]:
-        warnings.warn(
-            f"{name}: left out the incomplete {period} of {' and of '.join(left_out)}.", Notice, stacklevel=2
-        )
+        warnings.warn(f"{name}: left out the incomplete {period} of {' and of '.join(left_out)}.", Notice, stacklevel=2)
     if len(idle := whole.difference(own)):
         warnings.warn(
-            f"{name}: {len(idle):,} of the {period}s have no rows and count as zero demand, the first being {label(idle[0])}.",
+            f"{name}: {len(idle):,} of the {period}s have no rows and count as zero demand, "
+            f"the first being {label(idle[0])}.",
             Notice,
             stacklevel=2,
         )

@@ -50,9 +50,7 @@ def read_history(
         checks.choice(period, "period", PERIODS)
     nodes = None if nodes is None else as_labels(nodes, "nodes")
     dialect = Dialect(origin_column, destination_column, "long", decimal, encoding, nodes or ())
-    table = read_lanes(
-        load(source, "history", dialect), "demand", dialect, amount_column, count_rows, period_column
-    )
+    table = read_lanes(load(source, "history", dialect), "demand", dialect, amount_column, count_rows, period_column)
     rows, nodes = table.rows, table.labels if nodes is None else nodes
     assert rows is not None
     column = _period_column(rows) if period_column is None else rows.given(period_column, "period_column")
@@ -66,7 +64,8 @@ def read_history(
     cells = (when * n + at[table.origins]) * n + at[table.destinations]
     demands = np.bincount(cells[kept], table.values[kept], len(periods) * n * n).reshape(-1, n, n)
     logger.info(
-        f"History: {count(len(periods), period or 'period')} by column {rows.title(column)}, from {quote(periods[0])} to "
+        f"History: {count(len(periods), period or 'period')} by column {rows.title(column)}, "
+        f"from {quote(periods[0])} to "
         f"{quote(periods[-1])}, total demand {amount(demands.sum())}: {rows.body.name}, {table.form}."
     )
     return History(demands, nodes=nodes, periods=periods)
@@ -74,21 +73,13 @@ def read_history(
 
 def _period_column(rows: Records) -> int:
     said = [set(words(heading)) for heading in rows.headings]
-    dates, periods, rest = (
-        [at for at, each in enumerate(said) if each & set(names.split())] for names in _NAMES
-    )
-    if (
-        periods and not dates and any("year" in said[at] for at in rest)
-    ):  # Month 1 of two years is not one period.
-        raise rows.undecided(
-            periods + rest, "period_column", "; or join the year and the period in one column"
-        )
+    dates, periods, rest = ([at for at, each in enumerate(said) if each & set(names.split())] for names in _NAMES)
+    if periods and not dates and any("year" in said[at] for at in rest):  # Month 1 of two years is not one period.
+        raise rows.undecided(periods + rest, "period_column", "; or join the year and the period in one column")
     return rows.only(dates or periods or rest, "period_column")
 
 
-def _periods(
-    rows: Records, column: int, period: str | None, day_first: bool | None
-) -> tuple[list[Any], np.ndarray]:
+def _periods(rows: Records, column: int, period: str | None, day_first: bool | None) -> tuple[list[Any], np.ndarray]:
     """The periods in order, and each row's place among them."""
     codes, first, cells = np.unique(rows.body.codes[:, column], return_index=True, return_inverse=True)
     values = rows.body.values[codes]
@@ -118,8 +109,7 @@ def _periods(
     # A week or a month keeps the name it was given. A day gets one spelling.
     coarse = re.compile(r"\d{4}-(W\d\d|\d\d)")
     return [
-        values[at] if coarse.fullmatch(str(values[at])) else str(day)
-        for at, day in zip(once, distinct, strict=True)
+        values[at] if coarse.fullmatch(str(values[at])) else str(day) for at, day in zip(once, distinct, strict=True)
     ], when[cells]
 
 

@@ -22,7 +22,10 @@ _VALUES = {
 }
 # These count only where no word above does.
 _VAGUE = {"demand": "value total", "distance": "cost value time amount", "sigma": "value amount"}
-_NOT_VALUES = "id no nr num number code index unnamed row date day week month year quarter time timestamp period scenario t zip lat lon"
+_NOT_VALUES = (
+    "id no nr num number code index unnamed row date day week month year quarter time timestamp period scenario t "
+    "zip lat lon"
+)
 VALUE_OPTIONS = {"demand": "amount_column", "distance": "distance_column", "sigma": "sigma_column"}
 
 
@@ -86,9 +89,7 @@ def read_lanes(
         if grid:
             return _from_matrix(grid)
         if dialect.layout:
-            raise InputError(
-                f"{sheet.name}: found no {dialect.layout} square matrix. Check {option('layout')}."
-            )
+            raise InputError(f"{sheet.name}: found no {dialect.layout} square matrix. Check {option('layout')}.")
     rows, origin, destination = _long_table(sheet, header, dialect)
     rows = _without_totals(rows, origin, destination)
     if count_rows and column is not None:
@@ -117,9 +118,7 @@ def _long_table(sheet: Sheet, header: int | None, dialect: Dialect) -> tuple[Rec
     """The rows, and the columns of the origin and the destination."""
     rows = records(sheet, header)
     if header is None and (sheet.kind == "frame" or _starts_with_header(rows)):
-        rows = records(
-            sheet, 0 if sheet.kind == "frame" else int(np.searchsorted(sheet.rows, rows.body.rows[0]))
-        )
+        rows = records(sheet, 0 if sheet.kind == "frame" else int(np.searchsorted(sheet.rows, rows.body.rows[0])))
         if sheet.kind == "frame" and rows.headings == list(range(len(rows.headings))):
             rows = replace(rows, headings=[""] * len(rows.headings))
     headless, width = not any(heading != "" for heading in rows.headings), len(rows.headings)
@@ -139,16 +138,12 @@ def _long_table(sheet: Sheet, header: int | None, dialect: Dialect) -> tuple[Rec
     ):
         usual = [at] if headless else named(rows.headings, role)
         try:
-            found.append(
-                rows.only(usual, f"{role}_column") if given is None else rows.given(given, f"{role}_column")
-            )
+            found.append(rows.only(usual, f"{role}_column") if given is None else rows.given(given, f"{role}_column"))
         except InputError:
             if given is None or len(usual) != 1:
                 raise
             # The option serves several tables, and this one may have the usual name.
-            logger.info(
-                f"{sheet.name} has no column {quote(given)}, so the {role} is {rows.title(usual[0])}."
-            )
+            logger.info(f"{sheet.name} has no column {quote(given)}, so the {role} is {rows.title(usual[0])}.")
             found.append(usual[0])
     if found[0] == found[1]:
         raise InputError(
@@ -182,16 +177,14 @@ def _without_totals(rows: Records, origin: int, destination: int) -> Records:
     ends = rows.body.codes[:, [origin, destination]]
     suspects = np.flatnonzero((ends == BLANK).any(axis=1) | (np.arange(len(ends)) == len(ends) - 1))
     totals = []
-    for row in suspects:
+    for row in suspects.tolist():
         cells = [cell for cell in rows.body.values[ends[row]] if cell != ""]
         if len(ends) > 1 and len(set(cells)) <= 1 and any(map(is_total, cells or rows.body.row(row))):
             totals.append(row)
         elif len(cells) < 2:
             break  # The empty cell is reported.
     if totals:
-        logger.info(
-            f"Left out {len(totals):,} of the rows as totals, the first at {rows.body.place(totals[0])}."
-        )
+        logger.info(f"Left out {len(totals):,} of the rows as totals, the first at {rows.body.place(totals[0])}.")
     return replace(rows, body=rows.body.part(np.delete(np.arange(len(ends)), totals))) if totals else rows
 
 
@@ -206,11 +199,7 @@ def _value_column(rows: Records, kind: str, given: str | int | None, taken: set[
     also = f"; or {option('count_rows', True)} to count the rows" if kind == "demand" else ""
     for usual in _VALUES[kind], _VAGUE[kind]:
         names = set(usual.split())
-        found = [
-            at
-            for at, said in others.items()
-            if said & names and not said & foreign and not said & {"id", "code"}
-        ]
+        found = [at for at, said in others.items() if said & names and not said & foreign and not said & {"id", "code"}]
         found = [at for at in found if at in plausible or _mostly_numeric(rows.body, at)]
         if found:
             return rows.only(found, name, also)

@@ -72,49 +72,39 @@ def _corners(sheet: Sheet, dialect: Dialect) -> list[Corner]:
             # In a short long table, too, a row may name what a column does. But it goes on with an amount.
             last = [is_number(cell) or cell in ("", "-") for cell in sheet.row(-1)[column + 1 :][:50]]
             amounts = len(common) < 3 and any(map(is_number, set(across) - common))
-            return (
-                2 * len(common) >= min(len(across), len(down)) and 2 * sum(last) > len(last) and not amounts
-            )
+            return 2 * len(common) >= min(len(across), len(down)) and 2 * sum(last) > len(last) and not amounts
         corner = sheet.values[sheet.codes[row, column]]
         whole = all(key.isdigit() for key in common) and 2 * len(common) >= max(len(across), len(down))
         return whole and (dialect.layout == "labelled" or not is_number(corner))
 
-    for row, column in itertools.product(
-        range(min(height - 1, HEAD_ROWS)), range(min(width - 1, LABEL_COLUMNS))
-    ):
+    for row, column in itertools.product(range(min(height - 1, HEAD_ROWS)), range(min(width - 1, LABEL_COLUMNS))):
         if agree(row, column):
-            _require_plain_corner(sheet, Corner(row, column), dialect)
-            # The second header may be in either order: names outside numbers, or crosswise.
-            for below, beside in (row + 1, column + 1), (row + 1, column - 1):
-                if below + 1 < height and 0 <= beside < width - 1:
-                    start = max(column, beside) + 1
-                    across, down = (
-                        _keys(sheet, sheet.codes[below, start:]),
-                        _keys(sheet, sheet.codes[below + 1 :, beside]),
-                    )
-                    corner = sheet.values[sheet.codes[below, :start]]
-                    outer = set(_keys(sheet, sheet.codes[row, start:]))
-                    if (
-                        len(across) > 1
-                        and len(set(across) ^ set(down)) <= len(across) // 4
-                        and len(set(across)) == len(across)
-                        and not outer & set(map(label_key, corner))
-                    ):
-                        return [Corner(row, column), Corner(below, beside)]
-            return [Corner(row, column)]
+            first = Corner(row, column)
+            _require_plain_corner(sheet, first, dialect)
+            # A second header may run inside the first on both sides, or crosswise.
+            inner = (Corner(row + 1, beside) for beside in (column + 1, column - 1))
+            return [first, *itertools.islice((each for each in inner if _is_second_header(sheet, first, each)), 1)]
     return []
+
+
+def _is_second_header(sheet: Sheet, first: Corner, second: Corner) -> bool:
+    """Whether another row and column name the nodes again, as numbers beside names."""
+    if second.row + 1 >= len(sheet) or not 0 <= second.column < len(sheet.columns) - 1:
+        return False
+    start = max(first.column, second.column) + 1
+    across = _keys(sheet, sheet.codes[second.row, start:])
+    down = _keys(sheet, sheet.codes[second.row + 1 :, second.column])
+    # The first row of a symmetric matrix repeats its first column too, but it begins with a node.
+    named = first.column + 1 if any(map(is_number, across)) else start
+    is_values = set(_keys(sheet, sheet.codes[first.row, named:])) & set(_keys(sheet, sheet.codes[second.row, :start]))
+    return not is_values and len(set(across)) == len(across) > 1 and len(set(across) ^ set(down)) <= len(across) // 4
 
 
 def _require_plain_corner(sheet: Sheet, corner: Corner, dialect: Dialect) -> None:
     """A symmetric matrix with no labels and a blank diagonal looks like one whose labels are numbers."""
     square = sheet.codes[corner.row :, corner.column :]
     keys = _keys(sheet, square[0, 1:])
-    if (
-        dialect.layout
-        or sheet.kind == "frame"
-        or square.diagonal().any()
-        or not all(key.isdigit() for key in keys)
-    ):
+    if dialect.layout or sheet.kind == "frame" or square.diagonal().any() or not all(key.isdigit() for key in keys):
         return
     if sorted(map(int, keys)) not in (list(range(len(keys))), list(range(1, len(keys) + 1))):
         raise InputError(
@@ -129,9 +119,7 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
     header = sheet.codes[corners[0].row]
     if _lacks_corner(sheet, corners[0]):
         header = np.roll(header, 1)
-    across = [
-        sheet.values[codes[columns]] for codes in [header, *(sheet.codes[each.row] for each in corners[1:])]
-    ]
+    across = [sheet.values[codes[columns]] for codes in [header, *(sheet.codes[each.row] for each in corners[1:])]]
     down = [sheet.values[sheet.codes[rows, corner.column]] for corner in corners]
     if len(corners) == 2 and all(is_number(label) or label == "" or is_total(label) for label in across[0]):
         across, down = across[::-1], down[::-1]  # Names serve users better than numbers.
@@ -150,7 +138,7 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
     values = _values(cells, kind, dialect)
     height, width = _extent(values, [each[-1] for each in down], [each[-1] for each in across], cells)
     places: dict[str, int] = {}
-    labels, aliases, ends = [], [], []
+    labels, aliases, ends = list[Any](), list[Any](), list[np.ndarray]()
     for side, size, where in (
         (down, height, lambda at: cells.place(at)),
         (across, width, lambda at: sheet.place(corners[0].row, columns[in_columns][at])),
@@ -160,9 +148,7 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
             key = label_key(label)
             if not key or key in seen:
                 problem = (
-                    f"{quote(label)} is repeated. Give each node once"
-                    if key
-                    else "the label is missing. Fill it in"
+                    f"{quote(label)} is repeated. Give each node once" if key else "the label is missing. Fill it in"
                 )
                 raise InputError(f"{where(at)}: {problem}.")
             seen.add(key)
@@ -176,7 +162,13 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
         form += f"; of {len(labels):,} nodes, {height:,} have a row and {width:,} a column"
     kept = cells.part(slice(height), slice(width))
     return Matrix(
-        tuple(labels), *ends, values[:height, :width], kept, form, tuple(aliases) if len(corners) == 2 else ()
+        tuple(labels),
+        ends[0],
+        ends[1],
+        values[:height, :width],
+        kept,
+        form,
+        tuple(aliases) if len(corners) == 2 else (),
     )
 
 
@@ -253,18 +245,9 @@ def _bare(sheet: Sheet, kind: str, dialect: Dialect) -> Matrix | None:
     n, _ = _extent(values, [labels[-1] if labels else "?"], ["?"], body)
     if labels and len({label_key(label) for label in labels}) < len(labels):
         raise InputError(f"{sheet.name}: a label is repeated among {listing(labels)}. Give each node once.")
-    form = (
-        "a matrix with labels on one side" if labels else "a matrix with no labels, its nodes numbered from 0"
-    )
+    form = "a matrix with labels on one side" if labels else "a matrix with no labels, its nodes numbered from 0"
     form += ", less its totals" if n < len(values) else ""
     nodes = tuple(map(as_label, labels[:n])) if labels else tuple(range(n))
     return Matrix(
-        nodes,
-        np.arange(n),
-        np.arange(n),
-        values[:n, :n],
-        body.part(slice(n), slice(n)),
-        form,
-        (),
-        bool(labels),
+        nodes, np.arange(n), np.arange(n), values[:n, :n], body.part(slice(n), slice(n)), form, (), bool(labels)
     )

@@ -20,9 +20,7 @@ _SPACES = " '’\u00a0\u202f\u2009"
 def _style(point: str, thousands: str) -> Callable[[str], float]:
     """A reader for one decimal mark. It gives NaN for anything not written that way."""
     grouped = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands}{_SPACES}])(?:\d{{3}}(?P=mark)|\d\d(?P=mark))*\d{{3}}"
-    pattern = re.compile(
-        rf"[+\-−]?(?:(?:{grouped}|\d+)(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
-    )
+    pattern = re.compile(rf"[+\-−]?(?:(?:{grouped}|\d+)(?:[{point}]\d*)?|[{point}]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
     plain = str.maketrans(point + "−", ".-", thousands + _SPACES)
     return lambda text: float(text.translate(plain)) if pattern.fullmatch(text) else math.nan
 
@@ -61,9 +59,7 @@ def read_numbers(
     def fail(code: int, problem: str) -> InputError:
         row, column = np.argwhere(block.codes == code)[0]
         shown = "the cell is empty" if code == BLANK else f"{quote(block.values[code])} {problem}"
-        return InputError(
-            f"{block.place(row, column, heading)}: {shown}{'. Fill it in.' if code == BLANK else ''}"
-        )
+        return InputError(f"{block.place(row, column, heading)}: {shown}{'. Fill it in.' if code == BLANK else ''}")
 
     doubtful = [at for at, text in enumerate(texts) if len(text) < 9 and _THREE_DIGITS.fullmatch(text)]
     readings = {mark: np.array([read(text) for text in texts]) for mark, read in STYLES.items()}
@@ -76,9 +72,7 @@ def read_numbers(
         if small and len(marks) == 1:
             [mark] = marks
         elif (
-            marks != {"."}
-            or block.delimiter == ";"
-            or (block.delimiter == "\t" and 0 < len(doubtful) < len(texts) - 1)
+            marks != {"."} or block.delimiter == ";" or (block.delimiter == "\t" and 0 < len(doubtful) < len(texts) - 1)
         ):
             text = texts[doubtful[0]]
             raise fail(
@@ -94,21 +88,13 @@ def read_numbers(
     for at in np.flatnonzero(~((found >= (-LARGEST if signed else 0)) & (found <= LARGEST)) & ~empty)[:1]:
         if math.isnan(found[at]) and is_number(values[at]):
             raise fail(
-                used[at],
-                f'does not have the decimal mark "{mark}" of the other numbers. Write them all one way.',
+                used[at], f'does not have the decimal mark "{mark}" of the other numbers. Write them all one way.'
             )
         if math.isnan(found[at]):
             stale = str(values[at]).startswith("=") and block.kind == "workbook"
-            remedy = (
-                "Open and save the workbook, so that it holds the result."
-                if stale
-                else "Give the number alone."
-            )
+            remedy = "Open and save the workbook, so that it holds the result." if stale else "Give the number alone."
             raise fail(used[at], f"is not a number. {remedy}")
-        raise fail(
-            used[at],
-            "is negative. Give 0 or more." if -LARGEST <= found[at] < 0 else "is too large. Check it.",
-        )
+        raise fail(used[at], "is negative. Give 0 or more." if -LARGEST <= found[at] < 0 else "is too large. Check it.")
     return numbers[block.codes]
 
 

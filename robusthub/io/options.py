@@ -28,9 +28,7 @@ def option(name: str, value: object = None) -> str:
 def require_size(nodes: int, place: str) -> None:
     """Refuse too many nodes, before their matrix is made."""
     if nodes > MAX_NODES:
-        raise InputError(
-            f"{place}: {nodes:,} nodes, and the limit is {MAX_NODES:,}. Check the file, or merge nodes."
-        )
+        raise InputError(f"{place}: {nodes:,} nodes, and the limit is {MAX_NODES:,}. Check the file, or merge nodes.")
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,4 @@ class Dialect:
             if self.encoding is not None:
                 codecs.decode(b"", self.encoding).strip("")
         except (LookupError, TypeError):
-            raise InputError(
-                f'encoding is {quote(self.encoding)}. Give a known one, such as "cp1252".'
-            ) from None
+            raise InputError(f'encoding is {quote(self.encoding)}. Give a known one, such as "cp1252".') from None

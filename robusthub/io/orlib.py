@@ -47,21 +47,18 @@ def read_orlib(
     n, values = numbers.n, numbers.values
     first, second = values[1 : 1 + n * n], values[1 + n * n :]
     # With two nodes both layouts have the same length.
-    matrices = len(values) == 1 + 2 * n * n and (
-        n != 2 or not (first if distance_first else second)[::3].any()
-    )
+    matrices = len(values) == 1 + 2 * n * n and (n != 2 or not (first if distance_first else second)[::3].any())
     points, trailer = None, values[:0]
     if matrices:
         numbers.refuse_negative(1)
-        demand, distance = (
-            block.reshape(n, n) for block in ((second, first) if distance_first else (first, second))
-        )
+        demand, distance = (block.reshape(n, n) for block in ((second, first) if distance_first else (first, second)))
         _check_order(demand, distance, name, distance_first)
     else:
         end = 1 + 2 * n + n * n
         if len(values) - end not in (0, 1, 4, 4 + 2 * n):
             raise InputError(
-                f"{name}: {len(values):,} numbers do not fit {count(n, 'node')}. Coordinates and flows make {end:,}, or "
+                f"{name}: {len(values):,} numbers do not fit {count(n, 'node')}. "
+                f"Coordinates and flows make {end:,}, or "
                 f"{end + 4:,} with a trailer; two matrices make {1 + 2 * n * n:,}. Check that the file is whole."
             )
         if distance_first:
@@ -72,9 +69,7 @@ def read_orlib(
         points, demand = values[1 : 1 + 2 * n].reshape(n, 2), values[1 + 2 * n : end].reshape(n, n)
         distance, trailer = straight_lines(points), values[end + 1 : end + 4]
     rates = {}
-    for rate, given, own in itertools.zip_longest(
-        RATES, (collection_rate, transfer_rate, distribution_rate), trailer
-    ):
+    for rate, given, own in itertools.zip_longest(RATES, (collection_rate, transfer_rate, distribution_rate), trailer):
         if given is None and own == 0:
             raise InputError(
                 f"{name} gives 0 as the {rate.replace('_', ' ')}. Give {', '.join(map(option, RATES))}. "
@@ -83,11 +78,7 @@ def read_orlib(
         rates[rate] = checks.number(given, rate) if given is not None else 1.0 if own is None else float(own)
     like_ap = points is not None and AP_RATES in (tuple(trailer), tuple(rates.values()))
     scale = (
-        checks.number(distance_scale, "distance_scale")
-        if distance_scale is not None
-        else AP_SCALE
-        if like_ap
-        else 1
+        checks.number(distance_scale, "distance_scale") if distance_scale is not None else AP_SCALE if like_ap else 1
     )
     if scale == 0:
         raise InputError("distance_scale is 0. Give a number above 0.")
@@ -95,13 +86,12 @@ def read_orlib(
         region = Region(demand, distance * scale, nodes=range(1, n + 1), coordinates=points, **rates)
     except InputError as error:
         order = (
-            f" If the matrices are the other way round, change {option('distance_first', True)}."
-            if matrices
-            else ""
+            f" If the matrices are the other way round, change {option('distance_first', True)}." if matrices else ""
         )
         raise InputError(f"{name}: {error}{order}") from None
     logger.info(
-        f"Read {count(n, 'node')}, {count(np.count_nonzero(demand), 'lane')}, total demand {amount(demand.sum())}: {name}, "
+        f"Read {count(n, 'node')}, {count(np.count_nonzero(demand), 'lane')}, "
+        f"total demand {amount(demand.sum())}: {name}, "
         f"with distance scale {scale:g} and rates {', '.join(f'{rate:g}' for rate in rates.values())}."
     )
     return region
@@ -125,9 +115,7 @@ class _Numbers:
         except ValueError:
             self.values = np.array([checks.as_float(word) for word in words])
         for at in np.flatnonzero(~(abs(self.values) <= checks.LARGEST))[:1]:
-            raise self._error(
-                at, "is not a finite number. Give numbers with a decimal point, separated by spaces."
-            )
+            raise self._error(at, "is not a finite number. Give numbers with a decimal point, separated by spaces.")
 
     def refuse_negative(self, start: int) -> None:
         for at in np.flatnonzero(self.values[start:] < 0)[:1]:
@@ -149,14 +137,10 @@ def _check_order(demand: np.ndarray, distance: np.ndarray, name: str, distance_f
 
     lengths = demand[~np.eye(len(demand), dtype=bool)]
     maplike = len(demand) > 4 and not demand.diagonal().any() and 0 < lengths.min() < lengths.max() / 3
-    if (
-        maplike
-        and np.allclose(demand, demand.T, rtol=0.2)
-        and detours(demand) < 0.01
-        and detours(distance) > 0.1
-    ):
+    if maplike and np.allclose(demand, demand.T, rtol=0.2) and detours(demand) < 0.01 and detours(distance) > 0.1:
         remedy = "Leave out" if distance_first else "Give"
         raise InputError(
             f"{name}: the {'second' if distance_first else 'first'} matrix looks like the distances, and the other "
-            f"does not. {remedy} {option('distance_first', True)}. If they are right as they are, give them as two tables."
+            f"does not. {remedy} {option('distance_first', True)}. If they are right as they are, "
+            "give them as two tables."
         )

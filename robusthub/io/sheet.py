@@ -63,9 +63,7 @@ class Sheet:
             return f"{self.name}, cell {column_letters(self.columns[column])}{number}"
         where = f"{self.name}, {'line' if self.kind == 'text' else 'row'} {number - (self.kind == 'frame')}"
         return (
-            where
-            if column is None
-            else f"{where}, column {quote(heading) if heading != '' else self.columns[column]}"
+            where if column is None else f"{where}, column {quote(heading) if heading != '' else self.columns[column]}"
         )
 
 
@@ -88,9 +86,7 @@ def _delimiter(text: str) -> str:
     """The separator that splits the most lines, and most evenly."""
     if declared := re.match(r'"?sep=(.)"?\s*\n', text):
         return declared[1]
-    lines = [
-        line[:20_000] for line in itertools.islice(filter(str.strip, io.StringIO(text[:5_000_000])), 100)
-    ]
+    lines = [line[:20_000] for line in itertools.islice(filter(str.strip, io.StringIO(text[:5_000_000])), 100)]
     lines = [re.sub(r'"[^"]*"', "x", line) for line in lines]
 
     def score(delimiter: str) -> int:
@@ -129,9 +125,7 @@ def _grid(name: str, kind: str, numbered_rows: Iterable[tuple[int, Sequence[Any]
             lengths.append(len(row))
             width = max(width, len(row))
             if width * len(rows) > MAX_CELLS:
-                raise InputError(
-                    f"{name}: more cells than the limit of {MAX_CELLS:,}. Keep only the table itself."
-                )
+                raise InputError(f"{name}: more cells than the limit of {MAX_CELLS:,}. Keep only the table itself.")
     flat = np.empty(len(cells), dtype=object)
     flat[:] = cells
     return _coded(name, kind, flat, np.array(rows, dtype=int), np.array(lengths, dtype=int))
@@ -141,9 +135,7 @@ def _coded(name: str, kind: str, cells: np.ndarray, rows: np.ndarray, lengths: n
     codes, distinct = pd.factorize(cells)  # None and NaN get the code -1.
     values = np.empty(len(distinct) + 1, dtype=object)
     values[BLANK] = ""
-    values[1:] = [
-        value.strip().strip("\u200b\ufeff") if isinstance(value, str) else value for value in distinct
-    ]
+    values[1:] = [value.strip().strip("\u200b\ufeff") if isinstance(value, str) else value for value in distinct]
     recode = np.where(values == "", BLANK, np.arange(len(values))).astype(np.int32)
     grid = np.zeros((len(rows), lengths.max(initial=0)), dtype=np.int32)
     grid[np.arange(grid.shape[1]) < lengths[:, None]] = recode[codes + 1]

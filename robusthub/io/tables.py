@@ -62,9 +62,7 @@ def read_tables(
             flows = _matched(flows, lengths.labels + lengths.aliases)
         lengths = _matched(lengths, flows.labels)
     known = {label_key(label) for label in flows.labels}
-    nodes = flows.labels + tuple(
-        {label_key(label): label for label in extra if label_key(label) not in known}.values()
-    )
+    nodes = flows.labels + tuple({label_key(label): label for label in extra if label_key(label) not in known}.values())
     require_size(len(nodes), flows.cells.name)
     matrix = _amounts(flows, nodes)
     logger.info(
@@ -123,9 +121,7 @@ def read_matrix(
                 'Give each lane once, or kind="demand" for amounts that do.'
             )
     matrix = _amounts(table, nodes)
-    logger.info(
-        f"{kind.capitalize()}: {table.cells.name}, {table.form}; {count(np.count_nonzero(matrix), 'lane')}."
-    )
+    logger.info(f"{kind.capitalize()}: {table.cells.name}, {table.form}; {count(np.count_nonzero(matrix), 'lane')}.")
     return matrix
 
 
@@ -133,9 +129,7 @@ def _matched(table: LaneTable, nodes: Labels) -> LaneTable:
     """The table under those of its labels that fit the nodes. One with none fits only nodes that are numbered."""
     if table.labelled:
         keys = {label_key(node) for node in nodes}
-        labels = max(
-            table.labels, table.aliases, key=lambda each: sum(label_key(label) in keys for label in each)
-        )
+        labels = max(table.labels, table.aliases, key=lambda each: sum(label_key(label) in keys for label in each))
         return replace(table, labels=labels)
     if not is_numbering(nodes):
         raise InputError(
@@ -151,11 +145,7 @@ def _matched(table: LaneTable, nodes: Labels) -> LaneTable:
 
 def _amounts(table: LaneTable, nodes: Labels) -> np.ndarray:
     at, n = table.positions(nodes), len(nodes)
-    return (
-        np.bincount(at[table.origins] * n + at[table.destinations], table.values, n * n)
-        .reshape(n, n)
-        .astype(float)
-    )
+    return np.bincount(at[table.origins] * n + at[table.destinations], table.values, n * n).reshape(n, n).astype(float)
 
 
 def _distances(table: LaneTable, nodes: Labels) -> np.ndarray:
@@ -177,7 +167,8 @@ def _distances(table: LaneTable, nodes: Labels) -> np.ndarray:
         )
     for bad in np.flatnonzero((lanes[0] == lanes[1]) & (values != 0))[:1]:
         raise InputError(
-            f"{table.place(entries[bad])}: the distance from {table.lane(entries[bad])} is {values[bad]:g}. Set it to 0."
+            f"{table.place(entries[bad])}: the distance from {table.lane(entries[bad])} is {values[bad]:g}. "
+            "Set it to 0."
         )
     np.fill_diagonal(matrix, np.nan)
     positive, given = matrix > 0, ~np.isnan(matrix)
@@ -189,7 +180,5 @@ def _distances(table: LaneTable, nodes: Labels) -> np.ndarray:
     for i, j in np.argwhere(np.isnan(matrix))[:1]:
         raise InputError(f"{name}: no distance from {quote(nodes[i])} to {quote(nodes[j])}. Add it.")
     spare = f"; left out {count(int((at < 0).sum()), 'place')} with no demand" if (at < 0).any() else ""
-    logger.info(
-        f"Distances: {name}, {table.form}{'; one direction serves for both' if one_way else ''}{spare}."
-    )
+    logger.info(f"Distances: {name}, {table.form}{'; one direction serves for both' if one_way else ''}{spare}.")
     return matrix

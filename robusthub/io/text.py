@@ -25,9 +25,7 @@ _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1254, 1251, 1253, 1257, 1255
 def as_path(source: Any) -> Path:
     """A user's path."""
     if not isinstance(source, str | os.PathLike) or "\0" in str(source):
-        raise InputError(
-            f"Expected a path, but got {quote(source)}, a {type(source).__name__}. Give a file's path."
-        )
+        raise InputError(f"Expected a path, but got {quote(source)}, a {type(source).__name__}. Give a file's path.")
     return Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser raises on a name such as "~x.csv".
 
 
@@ -95,7 +93,8 @@ def _code_page(content: bytes, name: str, dialect: Dialect) -> str:
     page = min(scores, key=scores.__getitem__)
     word = next((word for word in re.split(r"[\n\t,;]", sample.decode(page)) if not word.isascii()), "")
     warnings.warn(
-        f"{name} is not UTF-8, and was read as {page}, which gives {quote(word)}. If that is wrong, give {option('encoding')}.",
+        f"{name} is not UTF-8, and was read as {page}, which gives {quote(word)}. If that is wrong, "
+        f"give {option('encoding')}.",
         Notice,
         stacklevel=2,
     )

@@ -63,16 +63,12 @@ def _cells(content: bytes, name: str, wanted: str | None, results: bool) -> Iter
 
     book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=results, keep_links=False)
     if wanted is None:
-        sheets = [
-            each for each in book.worksheets if (each.max_row, each.max_column) != (1, 1)
-        ] or book.worksheets[:1]
+        sheets = [each for each in book.worksheets if (each.max_row, each.max_column) != (1, 1)] or book.worksheets[:1]
     else:
         sheets = [each for each in book.worksheets if label_key(each.title) == label_key(wanted)]
     if len(sheets) != 1:
         problem = "has several sheets" if wanted is None else f"has no sheet {quote(wanted)}"
-        raise InputError(
-            f"{name} {problem}. Write {name}#SHEET, with one of {listing(book.sheetnames, most=20)}."
-        )
+        raise InputError(f"{name} {problem}. Write {name}#SHEET, with one of {listing(book.sheetnames, most=20)}.")
     [sheet] = sheets
     _require_room(name, sheet.max_row or 0, sheet.max_column or 0, len(content))
     sheet.reset_dimensions()  # Some programs claim too small a range.

@@ -23,14 +23,7 @@ from ..studies.gap_table import GapTable
 from .text import as_path
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
-EXTENSIONS = {
-    ".txt": "table",
-    ".csv": "csv",
-    ".json": "json",
-    ".md": "markdown",
-    ".tex": "latex",
-    ".xlsx": "xlsx",
-}
+EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".xlsx": "xlsx"}
 
 # A spreadsheet would run text that begins so as a formula, unless an apostrophe stands in front.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
@@ -110,9 +103,7 @@ def _workbook(frame: pd.DataFrame) -> bytes:
             else:
                 sheet.cell(number, column, value)
     for cells in sheet.columns:
-        sheet.column_dimensions[cells[0].column_letter].width = min(
-            max(len(str(cell.value)) for cell in cells) + 2, 40
-        )
+        sheet.column_dimensions[cells[0].column_letter].width = min(max(len(str(cell.value)) for cell in cells) + 2, 40)
     sheet.freeze_panes = "A2"
     book.save(content)
     return content.getvalue()
@@ -151,12 +142,9 @@ def write_whole(path: Path, content: bytes | None) -> None:
 
 
 def write_table(result: Any, path: Any) -> None:
-    """Write a result or a DataFrame, as .csv, .json, .md, .tex, .xlsx or .txt. A `Solution` gives an allocation file."""
+    """Write a result or a DataFrame as .csv, .json, .md, .tex, .xlsx or .txt. A `Solution` is an allocation file."""
     target = check_target(path, EXTENSIONS)
     form = EXTENSIONS[target.suffix.lower()]
     write_whole(
-        target,
-        _workbook(_frame(result))
-        if form == "xlsx"
-        else render(result, form).encode(errors="backslashreplace"),
+        target, _workbook(_frame(result)) if form == "xlsx" else render(result, form).encode(errors="backslashreplace")
     )

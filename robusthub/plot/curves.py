@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,11 +24,7 @@ GAP1, GAP2 = "Gap1: extra cost at nominal demand", "Gap2: saving in the worst ca
 def _gap_axes(ax: Axes, values: np.ndarray, label: str, title: str) -> None:
     """Label the axes. Values that crowd at the low end of a wide range get a logarithmic scale."""
     positive = values[(values > 0) & np.isfinite(values)]
-    if (
-        len(positive) > 1
-        and positive.max() > 30 * positive.min()
-        and np.median(positive) < positive.max() / 4
-    ):
+    if len(positive) > 1 and positive.max() > 30 * positive.min() and np.median(positive) < positive.max() / 4:
         if values.min() > 0:
             ax.set_xscale("log")
         else:
@@ -54,7 +51,7 @@ def sweep(table: GapTable, ax: Axes | None = None, *, x: str = "budget") -> Axes
         groups, itertools.cycle(COLOURS), itertools.cycle(MARKERS), strict=False
     ):
         cells = cells.sort_values(column)
-        style = {"color": colour, "marker": marker, "ms": 4 if len(cells) <= 25 else 2.5}
+        style: dict[str, Any] = {"color": colour, "marker": marker, "ms": 4 if len(cells) <= 25 else 2.5}
         [line] = ax.plot(cells[column], cells["gap2_pct"], **style)
         ax.plot(cells[column], cells["gap1_pct"], ls="--", lw=1.1, mfc="white", **style)
         norm = "" if pd.isna(p) else f"p = {p:g}".replace("inf", "∞")
@@ -99,11 +96,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     for at, name in enumerate(costs.columns):
         colour, marker = COLOURS[at % len(COLOURS)], MARKERS[at % len(MARKERS)]
         [line] = ax.plot(
-            costs.iloc[:, at].to_numpy(),
-            color=colour,
-            marker=marker,
-            ms=3 if len(costs) <= 100 else 0,
-            lw=1.1,
+            costs.iloc[:, at].to_numpy(), color=colour, marker=marker, ms=3 if len(costs) <= 100 else 0, lw=1.1
         )
         level = ax.axhline(backtest.promised.iloc[at], color=colour, ls="--", lw=1.1)
         keys += [(line, name), (level, f"{name}: planned cost, passed in {exceeded.iloc[at]:.0%}")]
@@ -112,9 +105,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
         for tick in MaxNLocator(6, integer=True).tick_values(0, max(len(costs) - 1, 1))
         if 0 <= tick < len(costs)
     ]
-    ax.set_xticks(
-        ticks, [printable(costs.index[tick]) for tick in ticks], parse_math=False, usetex=False, size=9
-    )
+    ax.set_xticks(ticks, [printable(costs.index[tick]) for tick in ticks], parse_math=False, usetex=False, size=9)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     ax.set(xlabel="period", ylabel="cost", title=f"Cost in each of {count(len(costs), 'period')}")
     legend(ax, keys, columns=2)

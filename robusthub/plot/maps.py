@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
@@ -20,6 +21,8 @@ from .style import BLUE, COLOURS, GREY, INK, MARKERS, RED, canvas, legend
 SIZE = (7.5, 6.8)
 # With more nodes than this, only hubs and the nodes that move are named.
 NAMED_NODES = 50
+LABEL: dict[str, Any] = {"ha": "center", "va": "center", "parse_math": False, "usetex": False, "zorder": 6}
+LABEL["path_effects"] = [withStroke(linewidth=2, foreground="white")]
 
 
 class Map:
@@ -31,9 +34,7 @@ class Map:
         homes = {hub: index.get(label_key(label)) for hub, label in enumerate(network.hubs)}
         #: The node that each hub is, where it is one. A shared label alone does not make it so.
         self.homes = {
-            hub: node
-            for hub, node in homes.items()
-            if node is not None and network.collection[node, hub] == 0
+            hub: node for hub, node in homes.items() if node is not None and network.collection[node, hub] == 0
         }
         self.spokes = np.setdiff1d(np.arange(len(chosen)), list(self.homes.values()))
         if network.coordinates is None:
@@ -44,10 +45,7 @@ class Map:
             self.nodes = network.coordinates
             near = network.collection.argsort(axis=0)[:3].T
             self.hubs = np.array(
-                [
-                    self.nodes[self.homes.get(hub, nodes)].reshape(-1, 2).mean(axis=0)
-                    for hub, nodes in enumerate(near)
-                ]
+                [self.nodes[self.homes.get(hub, nodes)].reshape(-1, 2).mean(axis=0) for hub, nodes in enumerate(near)]
             )
             if network.geographic:
                 stretch = 1 / max(np.cos(np.radians(self.nodes[:, 1].mean())), 0.2)
@@ -59,10 +57,7 @@ class Map:
 
     def _rings(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         k = len(self.network.hubs)
-        hubs, nodes = (
-            np.exp(2j * np.pi * (0.25 - np.arange(k) / k)) * (k > 1),
-            np.zeros(len(chosen), dtype=complex),
-        )
+        hubs, nodes = (np.exp(2j * np.pi * (0.25 - np.arange(k) / k)) * (k > 1), np.zeros(len(chosen), dtype=complex))
         reach = min(0.9 * np.sin(np.pi / max(k, 2)), 0.6)
         for hub in range(k):
             members = self.spokes[chosen[self.spokes] == hub]
@@ -72,11 +67,15 @@ class Map:
         nodes[list(self.homes.values())] = hubs[list(self.homes)]
         return np.column_stack([nodes.real, nodes.imag]), np.column_stack([hubs.real, hubs.imag])
 
-    def links(self, nodes: np.ndarray, chosen: np.ndarray, **style: object) -> LineCollection:
+    def links(self, nodes: np.ndarray, chosen: np.ndarray, **style: Any) -> LineCollection:
         """A line from each of these nodes to its hub."""
-        lines = LineCollection(list(np.stack([self.nodes[nodes], self.hubs[chosen[nodes]]], axis=1)), **style)  # type: ignore[arg-type]
+        lines = LineCollection(list(np.stack([self.nodes[nodes], self.hubs[chosen[nodes]]], axis=1)), **style)
         self.ax.add_collection(lines)
         return lines
+
+    def dots(self, spots: np.ndarray, **style: Any) -> PathCollection:
+        """A marker at each of these (m, 2) spots."""
+        return self.ax.scatter(spots[:, 0], spots[:, 1], **style)
 
     def trunks(self, chosen: np.ndarray) -> LineCollection:
         """The links between hubs, wider where more flows."""
@@ -99,11 +98,9 @@ class Map:
         spots = ax.transData.transform(np.vstack([self.hubs, self.nodes])) * to_points
         marks = np.where(np.arange(len(spots)) < len(self.hubs), 6, 2)[:, None]
         boxes = list(np.hstack([spots - marks, spots + marks]))
-        wanted = [(label, self.hubs[at], 9, "bold", INK) for at, label in enumerate(network.hubs)]
+        wanted = [(label, self.hubs[at], 9.0, "bold", INK) for at, label in enumerate(network.hubs)]
         wanted += [(network.nodes[at], self.nodes[at], 8.5, "bold", RED) for at in loud]
-        wanted += [
-            (network.nodes[at], self.nodes[at], 7.5, "normal", "#555555") for at in nodes if at not in loud
-        ]
+        wanted += [(network.nodes[at], self.nodes[at], 7.5, "normal", "#555555") for at in nodes if at not in loud]
         for label, spot, size, weight, colour in wanted:
             text = printable(label)
             text = text if len(text) <= 24 else text[:23] + "…"
@@ -113,17 +110,12 @@ class Map:
             centres, others = ax.transData.transform(spot) * to_points + offsets, np.array(boxes)
             low, high = (centres - half)[:, None], (centres + half)[:, None]
             overlap = (
-                (np.minimum(high, others[:, 2:]) - np.maximum(low, others[:, :2]))
-                .clip(0)
-                .prod(axis=2)
-                .sum(axis=1)
+                (np.minimum(high, others[:, 2:]) - np.maximum(low, others[:, :2])).clip(0).prod(axis=2).sum(axis=1)
             )
             best = overlap.argmin()
             boxes.append(np.hstack([low[best, 0], high[best, 0]]))
-            ax.annotate(
-                text, spot, offsets[best], textcoords="offset points", ha="center", va="center", size=size, weight=weight,
-                color=colour, parse_math=False, usetex=False, zorder=6, path_effects=[withStroke(linewidth=2, foreground="white")],
-            )  # fmt: skip
+            look: dict[str, Any] = {"size": size, "weight": weight, "color": colour}
+            ax.annotate(text, spot, offsets[best], textcoords="offset points", **look, **LABEL)
 
     @property
     def nameable(self) -> list[int]:
@@ -145,15 +137,10 @@ def network(solution: Solution | Network, ax: Axes | None = None) -> Axes:
         colour, marker = COLOURS[hub % len(COLOURS)], MARKERS[hub // len(COLOURS) % len(MARKERS)]
         members = chart.spokes[chosen[chart.spokes] == hub]
         chart.links(members, chosen, colors=colour, linewidths=0.8, alpha=0.8, zorder=2)
-        ax.scatter(
-            *chart.nodes[members].T,
-            s=min(24, 2500 / len(chosen)),
-            color=colour,
-            marker=marker,
-            linewidths=0,
-            zorder=3,
+        chart.dots(
+            chart.nodes[members], s=min(24, 2500 / len(chosen)), color=colour, marker=marker, linewidths=0, zorder=3
         )
-        ax.scatter(*chart.hubs[hub], s=110, color=colour, marker=marker, edgecolors=INK, zorder=4)
+        chart.dots(chart.hubs[[hub]], s=110, color=colour, marker=marker, edgecolors=INK, zorder=4)
     keys = [
         (Line2D([], [], ls="", marker="o", ms=10, mfc="white", mec=INK), "hub"),
         (Line2D([], [], marker="o", ms=4, lw=0.8, color=INK), "node and its link"),
@@ -173,11 +160,11 @@ def comparison(comparison: Comparison, ax: Axes | None = None) -> Axes:
     chart, moved = Map(comparison.nominal.network, before, ax), np.flatnonzero(before != after)
     staying = np.setdiff1d(chart.spokes, moved)
     same = chart.links(staying, before, colors=GREY, linewidths=0.7, zorder=1)
-    ax.scatter(*chart.nodes[staying].T, s=min(16, 2000 / len(before)), color=GREY, linewidths=0, zorder=2)
+    chart.dots(chart.nodes[staying], s=min(16, 2000 / len(before)), color=GREY, linewidths=0, zorder=2)
     old = chart.links(moved, before, colors=BLUE, linewidths=1.4, linestyles="dashed", zorder=3)
     new = chart.links(moved, after, colors=RED, linewidths=2, zorder=3)
-    ax.scatter(*chart.nodes[moved].T, s=40, color=RED, edgecolors="white", zorder=5)
-    hubs = ax.scatter(*chart.hubs.T, s=80, color=INK, marker="s", edgecolors="white", zorder=4)
+    chart.dots(chart.nodes[moved], s=40, color=RED, edgecolors="white", zorder=5)
+    hubs = chart.dots(chart.hubs, s=80, color=INK, marker="s", edgecolors="white", zorder=4)
     legend(ax, [(hubs, "hub"), (same, "in both"), (old, "nominal only"), (new, "robust only")])
     gaps = f"Gap1 {percent(comparison.gap1_pct)}, Gap2 {percent(comparison.gap2_pct)}"
     ax.set_title(f"{count(len(moved), 'node')} with another hub: {gaps}")

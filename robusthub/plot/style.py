@@ -1,5 +1,6 @@
 """What all pictures share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ def canvas(ax: Axes | None, size: tuple[float, float] = (7, 4.2)) -> Axes:
     return ax
 
 
-def legend(ax: Axes, entries: list[tuple[Any, object]], columns: int = 4) -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Any, object]], columns: int = 4) -> None:
     """A legend below the axes, where it hides nothing. Its words are never read as markup."""
     handles = [handle for handle, _ in entries]
     box = ax.legend(

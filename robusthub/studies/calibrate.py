@@ -23,9 +23,7 @@ MIN_PERIODS = 3
 
 def _risk(risk: Any) -> float:
     if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) <= 0.5:
-        raise InputError(
-            f"risk is {quote(risk)}. Give a probability above 0 and at most 0.5, such as 0.05 for 5%."
-        )
+        raise InputError(f"risk is {quote(risk)}. Give a probability above 0 and at most 0.5, such as 0.05 for 5%.")
     return float(risk)
 
 
@@ -71,9 +69,7 @@ class Calibration(Result):
         return f"Calibration(risk {self.risk:g}, {count(self.periods, 'period')}, budget {self.uncertainty.budget:.3f})"
 
 
-def calibrate(
-    network: Network | Region, history: Any, *, risk: float = 0.05, correlated: bool = True
-) -> Calibration:
+def calibrate(network: Network | Region, history: Any, *, risk: float = 0.05, correlated: bool = True) -> Calibration:
     """The set within which a new period's cost stays, but for a chance of ``risk``.
 
     With T periods the budget is ``t * sqrt(1 + 1 / T)``, where t is the quantile of Student's distribution
@@ -100,9 +96,7 @@ def calibrate(
     mean = history.demands.mean(axis=0)
     budget = abs(float(special.stdtrit(periods - 1, risk))) * math.sqrt(1 + 1 / periods)
     factors = (history.demands - mean) / math.sqrt(periods - 1)
-    uncertainty = (
-        Ellipsoid(factors, budget) if correlated else NormBall(np.linalg.norm(factors, axis=0), budget)
-    )
+    uncertainty = Ellipsoid(factors, budget) if correlated else NormBall(np.linalg.norm(factors, axis=0), budget)
     return Calibration(network.replace(demand=mean), uncertainty.labelled(network.nodes), risk, periods)
 
 

@@ -153,12 +153,7 @@ class Comparison(Value, Result):
 
 
 def contrast(
-    nominal: Solution,
-    solver: Solver,
-    budget: float,
-    run: Run,
-    offers: Iterable[np.ndarray] = (),
-    bound: float = 0.0,
+    nominal: Solution, solver: Solver, budget: float, run: Run, offers: Iterable[np.ndarray] = (), bound: float = 0.0
 ) -> Comparison:
     """Solve the robust problem at a budget, and settle the ties between the two allocations."""
     objective, side = solver.objective.at(budget), solver.settings.side
@@ -173,9 +168,7 @@ def contrast(
         guarded = plain
     else:
         guarded = drift(objective, robust.hub_positions, plain, side, run.overtime(0.2))
-    return Comparison(
-        with_allocation(nominal, certain, plain), with_allocation(robust, objective, guarded), worst
-    )
+    return Comparison(with_allocation(nominal, certain, plain), with_allocation(robust, objective, guarded), worst)
 
 
 def compare(

@@ -57,9 +57,7 @@ def envelope(lines: list[Line], max_budget: float) -> tuple[list[Line], list[flo
             continue
         while kept and (
             line.nominal <= kept[-1].nominal * (1 + SAME)
-            or (
-                len(kept) > 1 and kept[-1].cost(at := _crossing(kept[-2], line)) >= line.cost(at) * (1 - SAME)
-            )
+            or (len(kept) > 1 and kept[-1].cost(at := _crossing(kept[-2], line)) >= line.cost(at) * (1 - SAME))
         ):
             kept.pop()
         kept.append(line)
@@ -94,7 +92,7 @@ class Frontier(Result):
 
     @property
     def status(self) -> str:
-        """ "optimal" if every range is proven; otherwise why not."""
+        """The word "optimal" if every range is proven; otherwise why not."""
         return self._status(max(self._gaps()))
 
     def at(self, budget: float) -> Solution:
@@ -125,8 +123,7 @@ class Frontier(Result):
         nodes, hubs, first, gaps = self.network.nodes, self.network.hubs, self._lines[0], self._gaps()
         changes = [
             "; ".join(
-                f"{nodes[i]}: {hubs[a.chosen[i]]} -> {hubs[b.chosen[i]]}"
-                for i in np.flatnonzero(a.chosen != b.chosen)
+                f"{nodes[i]}: {hubs[a.chosen[i]]} -> {hubs[b.chosen[i]]}" for i in np.flatnonzero(a.chosen != b.chosen)
             )
             for a, b in itertools.pairwise([first, *self._lines])
         ]
@@ -156,10 +153,7 @@ class Frontier(Result):
         """The extra worst-case cost, in percent, of planning for one budget (rows) when another is true."""
         budgets = [self._checked(budget) for budget in as_list(budgets, "budgets")]
         extra = [
-            [
-                max(excess_pct(self._line(planned).cost(true), self._line(true).cost(true)), 0.0)
-                for true in budgets
-            ]
+            [max(excess_pct(self._line(planned).cost(true), self._line(true).cost(true)), 0.0) for true in budgets]
             for planned in budgets
         ]
         return pd.DataFrame(extra, pd.Index(budgets, name="planned"), pd.Index(budgets, name="true"))
@@ -202,17 +196,12 @@ class Frontier(Result):
         doubtful = table[table["status"] != "optimal"]
         if len(doubtful):
             spans = names(
-                [
-                    f"{low:.6g} to {high:.6g}"
-                    for low, high in doubtful[["from_budget", "to_budget"]].to_numpy()
-                ]
+                [f"{low:.6g} to {high:.6g}" for low, high in doubtful[["from_budget", "to_budget"]].to_numpy()]
             )
             verdict = f"Not proven for the budgets {spans}: better allocations may lie there."
         else:
             table = table.drop(columns=["optimality_gap", "status"])
-            scope = (
-                "every budget" if self.max_budget == math.inf else f"every budget up to {self.max_budget:g}"
-            )
+            scope = "every budget" if self.max_budget == math.inf else f"every budget up to {self.max_budget:g}"
             verdict = (
                 f"The best allocation changes at {count(len(self.breakpoints), 'budget')}. Every range is proven."
                 if len(self.breakpoints)
@@ -221,7 +210,9 @@ class Frontier(Result):
         return [table, f"{verdict}\nIn each range, the worst case is nominal_cost + budget x protection."]
 
     def __repr__(self) -> str:
-        return f"Frontier({count(len(self.breakpoints), 'breakpoint')}, budgets 0 to {self.max_budget:g}, {self.status})"
+        return (
+            f"Frontier({count(len(self.breakpoints), 'breakpoint')}, budgets 0 to {self.max_budget:g}, {self.status})"
+        )
 
 
 def trace(
@@ -234,9 +225,7 @@ def trace(
 ) -> Frontier:
     """The frontier, from the lowest budgets up. With ``first_only`` it ends once a breakpoint is proven."""
     unit, curve, lines = Objective(network, uncertainty.with_budget(1)), Curve(), list[Line]()
-    solver = Solver(
-        network, uncertainty.with_budget(min(max_budget, checks.LARGEST)), settings, repeated=True
-    )
+    solver = Solver(network, uncertainty.with_budget(min(max_budget, checks.LARGEST)), settings, repeated=True)
     solver.check()
     statuses = set()
 
@@ -282,9 +271,7 @@ def first_change(network: Network, uncertainty: UncertaintySet, seconds: float) 
     """The first budget at which the best allocation changes: inf if none does, None if time ran out."""
     with Run(seconds) as run:
         try:
-            found = trace(
-                network, as_set(uncertainty, network), math.inf, Settings("exact"), run, first_only=True
-            )
+            found = trace(network, as_set(uncertainty, network), math.inf, Settings("exact"), run, first_only=True)
         except SolveError:
             return None
     return found._ends[1] if found._gaps()[0] <= TOLERANCE and not found._stopped else None

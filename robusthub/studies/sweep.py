@@ -55,22 +55,14 @@ class Workbench(threading.local):
     def compare(self, study: Study, cell: Cell, run: Run) -> Comparison | str:
         """A cell's comparison, or why there is none."""
         try:
-            nominal = study.nominal or Solver(study.network, None, study.settings, repeated=True).solve(
-                run.share(0.5)
-            )
+            nominal = study.nominal or Solver(study.network, None, study.settings, repeated=True).solve(run.share(0.5))
             if self.key != (study.token, cell.which):
-                self.solver = Solver(
-                    study.network, study.sets[cell.which], study.settings, nominal, repeated=True
-                )
+                self.solver = Solver(study.network, study.sets[cell.which], study.settings, nominal, repeated=True)
                 self.key, self.curve = (study.token, cell.which), Curve()
             offers, bound = self.curve.neighbours(cell.budget), self.curve.bound(cell.budget)
             comparison = contrast(nominal, self.solver, cell.budget, run, offers, bound)
         except Exception as error:  # One cell's failure must not lose the others.
-            return (
-                str(error)
-                if isinstance(error, InputError | SolveError)
-                else f"{type(error).__name__}: {error}"
-            )
+            return str(error) if isinstance(error, InputError | SolveError) else f"{type(error).__name__}: {error}"
         if study.settings.proves:
             self.curve.solved[cell.budget] = comparison.robust
         return comparison
@@ -91,9 +83,7 @@ def _attach(comparison: Comparison, network: Any, uncertainty: Any) -> Compariso
     """The comparison with other data. A worker's answer travels without, and gets the caller's."""
     nominal = replace(comparison.nominal, network=network)
     return replace(
-        comparison,
-        nominal=nominal,
-        robust=replace(comparison.robust, network=network, uncertainty=uncertainty),
+        comparison, nominal=nominal, robust=replace(comparison.robust, network=network, uncertainty=uncertainty)
     )
 
 
@@ -123,12 +113,7 @@ class Job:
                 return
             try:
                 self._collect(
-                    (
-                        at,
-                        bench.compare(
-                            self._study(at), self.cells[at], self.run.share(1 / (len(order) - done))
-                        ),
-                    )
+                    (at, bench.compare(self._study(at), self.cells[at], self.run.share(1 / (len(order) - done))))
                 )
             except KeyboardInterrupt:
                 self.run.interrupt.set()
@@ -158,9 +143,7 @@ class Job:
                 outcomes.append(replace(_attach(result, study.network, uncertainty), name=cell.name))
             else:
                 status = "skipped" if result is None else "failed"
-                outcomes.append(
-                    blank_row(cell.name, study.network, uncertainty, status=status, error=result or "")
-                )
+                outcomes.append(blank_row(cell.name, study.network, uncertainty, status=status, error=result or ""))
         return GapTable(outcomes, interrupted=self.run.stopped == "interrupted")
 
 
@@ -178,9 +161,7 @@ def _by_bisection(budgets: list[float]) -> list[int]:
 
 
 def _numbers(values: Any, name: str, low: float, high: float) -> list[float]:
-    numbers = [
-        checks.number(value, f"{name}[{at}]", low, high) for at, value in enumerate(as_list(values, name))
-    ]
+    numbers = [checks.number(value, f"{name}[{at}]", low, high) for at, value in enumerate(as_list(values, name))]
     if not numbers:
         raise InputError(f"{name} is empty. Give at least one number.")
     return numbers
@@ -260,9 +241,7 @@ def gap_table(
                 uncertainty, side = as_set(case[1], network), as_side_constraints(constraints, network)
             except InputError as error:
                 raise InputError(f"Case {quote(name)}: {error}") from None
-            cells.append(
-                Cell(name, 0, uncertainty.budget, Study(network, [uncertainty], replace(settings, side=side)))
-            )
+            cells.append(Cell(name, 0, uncertainty.budget, Study(network, [uncertainty], replace(settings, side=side))))
         job = Job(cells, None, count_workers(n_jobs), run)
         job.work(list(range(len(cells))))
         return job.table()

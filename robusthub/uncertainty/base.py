@@ -94,9 +94,7 @@ class UncertaintySet(Value, ABC):
     def labelled(self, nodes: Labels) -> Self:
         """The same set, with its arrays declared to be in this order of nodes."""
         changed = copy.copy(self)
-        changed._set(
-            _node_labels={name: nodes for name, value in self._arguments().items() if np.ndim(value)}
-        )
+        changed._set(_node_labels={name: nodes for name, value in self._arguments().items() if np.ndim(value)})
         return changed
 
     @property
@@ -114,9 +112,7 @@ class UncertaintySet(Value, ABC):
             return
         n, _ = checks.shape_of(sigma, "sigma", 2, "(nodes, nodes)")
         axis = checks.axis_of(None, "nodes", n, [sigma])
-        self._keep(
-            "sigma", checks.array(sigma, "sigma", axis, axis), axis.labels if has_labels(sigma) else None
-        )
+        self._keep("sigma", checks.array(sigma, "sigma", axis, axis), axis.labels if has_labels(sigma) else None)
 
     def _keep_stack(self, name: str, value: Any, kind: str) -> None:
         """Check and store an array of shape (layers, n, n)."""

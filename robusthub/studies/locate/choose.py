@@ -96,16 +96,11 @@ class Location:
         if KERNELS.wait(self.run):
             start = Walk(self.terrain, self.choice, run).descend(start)
         self.solve(start)
-        self.bound = max(
-            0.0, median_bound(self.terrain.separable, self.choice, self.cutoff, run.share(0.3))[0]
-        )
+        self.bound = max(0.0, median_bound(self.terrain.separable, self.choice, self.cutoff, run.share(0.3))[0])
         if self.bound >= self.cutoff or run.stopped:
             return
         found: list[tuple[float, Hubs]] = []
-        shared, seeds = (
-            (self.terrain, self.choice, start),
-            [(self.settings.seed, walk) for walk in range(WALKS)],
-        )
+        shared, seeds = ((self.terrain, self.choice, start), [(self.settings.seed, walk) for walk in range(WALKS)])
         if workers:
             tasks = ((seed, time.time() + run.remaining) for seed in seeds)
             spread(_wander_in_worker, shared, tasks, found.extend, workers, run)
@@ -163,10 +158,7 @@ class Location:
         gains = np.maximum(prices - separable[free], 0).sum(axis=1)
         order = np.argsort(-gains, kind="stable")
         rows, sums = separable[free[order]], gains[order].cumsum()
-        picks, least = (
-            np.full(wanted, -1),
-            np.tile(separable[required].min(axis=0, initial=HUGE), (wanted + 1, 1)),
-        )
+        picks, least = (np.full(wanted, -1), np.tile(separable[required].min(axis=0, initial=HUGE), (wanted + 1, 1)))
         out, found, depth, steps = np.empty((20_000, wanted), dtype=np.intp), list[np.ndarray](), 0, 0
         while depth >= 0:
             if self.run.stopped or steps > most_steps or sum(map(len, found)) > most_sets:
@@ -222,9 +214,7 @@ def hub_choice(region: Region, n_hubs: int, candidates: Any, required: Any) -> C
     listed = region.nodes if candidates is None else as_labels(candidates, "candidates")
     free = np.setdiff1d(positions(listed, region.nodes, "candidates", "nodes"), fixed)
     if checks.whole(n_hubs, "n_hubs", 1) < len(fixed):
-        raise InputError(
-            f"n_hubs is {n_hubs}, but {len(fixed):,} hubs are required. Raise n_hubs, or require fewer."
-        )
+        raise InputError(f"n_hubs is {n_hubs}, but {len(fixed):,} hubs are required. Raise n_hubs, or require fewer.")
     if n_hubs > len(fixed) + len(free):
         raise InputError(
             f"n_hubs is {n_hubs}, but there are only {count(len(fixed) + len(free), 'candidate')}. "

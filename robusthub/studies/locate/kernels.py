@@ -76,9 +76,7 @@ def quick_cost(terrain: Terrain, hubs: np.ndarray) -> float:
 
 
 @finite_kernel
-def raise_bounds(
-    terrain: Terrain, inflow: np.ndarray, sets: np.ndarray, bounds: np.ndarray, cutoff: float
-) -> None:
+def raise_bounds(terrain: Terrain, inflow: np.ndarray, sets: np.ndarray, bounds: np.ndarray, cutoff: float) -> None:
     """Raise the bound of each set: by the separable cost, and if that is under the cutoff, by stars.
 
     In a star, an origin has one hub but each of its lanes picks the hub at the other end. Node j keeps half
@@ -103,9 +101,7 @@ def raise_bounds(
             for j in range(n):
                 onward[j], star[j] = HUGE, access[hubs[s], j] / 2
                 for t in range(k):
-                    onward[j] = min(
-                        onward[j], transfer[hubs[s], hubs[t]] + access[hubs[t], j] / (2 * inflow[j])
-                    )
+                    onward[j] = min(onward[j], transfer[hubs[s], hubs[t]] + access[hubs[t], j] / (2 * inflow[j]))
             for j in range(n):
                 for i in range(n):
                     star[i] += arriving[j, i] * onward[j]

@@ -59,9 +59,7 @@ class Walk:
             cost = self.cost(hubs)
             swaps = promising_swaps(self.terrain.separable, self.choice, hubs)
             better = (
-                other
-                for bound, other in swaps
-                if bound < cost and not self.run.stopped and self.cost(other) < cost
+                other for bound, other in swaps if bound < cost and not self.run.stopped and self.cost(other) < cost
             )
             if (found := next(better, None)) is None:
                 self._ends[hubs] = hubs
