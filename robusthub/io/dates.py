@@ -15,9 +15,8 @@ from ..labels import label_key, quote
 
 PERIODS = {"day": "D", "week": "W-SUN", "month": "M"}
 
-_CLOCK = re.compile(
-    r"[T ,]+(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)?\s*([AaPp])?\.?[Mm]?\.?\s*(?:[A-Z]{1,4}|[+-]\d\d:?\d?\d?)?$"
-)
+_DAY_AND_HOUR = re.compile(r"(.*?)[T ,]+(\d\d?)")
+_MINUTES = re.compile(r"(\d\d)(?::\d\d(?:[.,]\d+)?)?\s*([AaPp])?\.?[Mm]?\.?\s*(?:[A-Z]{1,4}|[+-]\d\d:?\d?\d?)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([./-]) ?(\d\d?)\2 ?(\d{4}|\d\d)\.?")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
@@ -29,19 +28,29 @@ def read_dates(
 
     ``numbers_too`` takes Excel's serial numbers as dates.
     """
-    texts, hours = [], np.zeros(len(values))
-    for at, value in enumerate(values):
-        text = value if isinstance(value, str) else label_key(value).upper()
-        if ":" in text and (clock := _CLOCK.search(text)):
-            hour = int(clock[1]) % 12 + 12 * (clock[3] in "Pp") if clock[3] else int(clock[1])
-            text, hours[at] = text[: clock.start()], hour + int(clock[2]) / 60
-        texts.append(text)
-    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    texts, hours = _without_clock([value if isinstance(value, str) else label_key(value).upper() for value in values])
+    codes, distinct = pd.factorize(texts)
     parts = {at: match for at, text in enumerate(distinct) if (match := _YEAR_LAST.fullmatch(text))}
     if day_first is None:
         day_first = _day_comes_first(parts, lambda at: place(int((codes == at).argmax())))
     days = [_day(text, parts.get(at), day_first, numbers_too) for at, text in enumerate(distinct)]
     return np.array(days, dtype="datetime64[D]")[codes], hours
+
+
+def _without_clock(texts: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Each text less its time of day, and that time in hours.
+
+    A million timestamps have only a few thousand different halves around the colon, so the halves are parsed.
+    """
+    left, heads = pd.factorize(np.array([text.partition(":")[0] for text in texts], dtype=object))
+    right, tails = pd.factorize(np.array([text.partition(":")[2] for text in texts], dtype=object))
+    starts = [match.groups() if (match := _DAY_AND_HOUR.fullmatch(head)) else ("", "nan") for head in heads]
+    ends = [match.groups("") if (match := _MINUTES.fullmatch(tail)) else ("nan", "") for tail in tails]
+    hours = np.array([float(hour) for _, hour in starts])[left]
+    half_day = np.array([{"a": 0, "p": 12}.get(half.lower(), -1) for _, half in ends])[right]
+    hours = np.where(half_day < 0, hours, hours % 12 + half_day) + np.array([float(m) for m, _ in ends])[right] / 60
+    days = np.array([day for day, _ in starts], dtype=object)[left]
+    return np.where(np.isnan(hours), np.array(texts, dtype=object), days), np.nan_to_num(hours)
 
 
 def _day_comes_first(parts: dict[int, re.Match[str]], place: Callable[[int], str]) -> bool:
