@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import cvxpy as cp
+from cvxpy.problems.problem import SolverStats
 
 from ..errors import InputError
 from ..labels import listing, quote
@@ -14,10 +15,13 @@ from .plan import IN_PROCESS
 TIME_LIMITS = {"CLARABEL": "time_limit", "HIGHS": "time_limit", "SCS": "time_limit_secs"}
 DEFAULTS: dict[str, dict[str, Any]] = {
     # One thread: workers do not fight over cores, and a result is the same in all of them.
-    "CLARABEL": {"max_threads": 1, "accept_unknown": True, "tol_gap_rel": 1e-9, "tol_feas": 1e-9},
+    "CLARABEL": {"max_threads": 1, "tol_gap_rel": 1e-9, "tol_feas": 1e-9},
     "SCS": {"eps_abs": 1e-7, "eps_rel": 1e-7, "max_iters": 20_000},
     "HIGHS": {"mip_rel_gap": 1e-9},
 }
+# Clarabel often stalls just short of those tolerances. Any duals serve for a bound, but a value must be accurate.
+FOR_A_BOUND = {"accept_unknown": True}
+FOR_A_VALUE = {"reduced_tol_gap_abs": 1e-7, "reduced_tol_gap_rel": 1e-7, "reduced_tol_feas": 1e-7}
 SCS_INTERRUPTED = -5
 
 
@@ -52,9 +56,11 @@ def run_solver(
 ) -> str:
     """Solve, and return CVXPY's status. Values and duals are set wherever the solver left some.
 
-    ``seconds`` is a function that gives the time left, asked once the model is compiled.
+    ``seconds`` gives the time left, and is asked once the model is compiled. Without it the caller wants the
+    optimal value, and not a bound.
     """
-    settings = DEFAULTS.get(solver, {}) | dict(options or {})
+    purpose: dict[str, Any] = {} if solver != "CLARABEL" else FOR_A_BOUND if seconds else FOR_A_VALUE
+    settings = DEFAULTS.get(solver, {}) | purpose | dict(options or {})
     data, chain, inverse = problem.get_problem_data(solver, solver_opts=settings)
     if seconds and solver in TIME_LIMITS and (left := seconds()) < math.inf:
         name = TIME_LIMITS[solver]
@@ -74,6 +80,9 @@ def run_solver(
     if solver == "SCS" and raw["info"]["status_val"] == SCS_INTERRUPTED:
         raise KeyboardInterrupt  # SCS takes Ctrl-C for itself and reports a failure.
     solution = chain.invert(raw, inverse)
+    if solution.status == cp.OPTIMAL_INACCURATE and purpose is FOR_A_VALUE:
+        solution.status = cp.OPTIMAL
     if solution.status in cp.settings.SOLUTION_PRESENT + cp.settings.INF_OR_UNB:
-        problem.unpack(solution)
+        problem.unpack(solution)  # Unlike unpack_results, it neither warns nor raises.
+        problem._solver_stats = SolverStats.from_dict(solution.attr, solver)
     return str(solution.status)

@@ -28,6 +28,9 @@ class Point(NamedTuple):
     risk: float
     chosen: np.ndarray
 
+    def cost(self, budget: float) -> float:
+        return self.nominal + budget * self.risk
+
 
 class Cut(NamedTuple):
     """Every allocation has ``A >= level - weight * (N / radius)^q``."""
@@ -105,8 +108,8 @@ class Hull:
             return
         if not self.points:
             self._begin(chosen, Cut(least_nominal))
-        point = min(self.points, key=lambda point: point.nominal + budget * point.risk)
-        best.offer(point.chosen)
+        point = min(self.points, key=lambda point: point.cost(budget))
+        best.offer(point.chosen, point.cost(budget))
         while True:
             bounds = [
                 max(self._bound(segment, budget), least_nominal + budget * self._ends(segment)[0])
@@ -168,6 +171,7 @@ class Hull:
         cut = Cut(search.bound, penalty.weight, penalty.radius)
         if search.cost < cutoff * (1 - TIE):
             point = self._point(search.chosen)
+            best.offer(point.chosen, point.cost(budget))
             if point.risk < high and (point.risk > low or safer is None):
                 parts = (
                     Segment(safer, point, segment.steep if safer else cut, cut),
@@ -200,8 +204,8 @@ class Hull:
 
         search = Search(lanes, self.alive, start, self.slack, cutoff)
         search.solve(run, watch)
-        best.offer(search.chosen)
         if not penalty.weight:
+            best.offer(search.chosen)
             best.raise_bound(search.bound)
         if search.open_choices > MAX_CHOICES and not run.stopped:
             best.note = (

@@ -6,6 +6,11 @@ import numpy as np
 
 from ..jit import kernel
 
+#: The node and the hub of each of some choices.
+Choices = tuple[np.ndarray, np.ndarray]
+#: Pairs of choices that one call of a kernel may visit before the clock is read again.
+SLICE = 2_000_000
+
 
 class Penalty(NamedTuple):
     """What a lane pays for its risk: ``min(weight * (sigma * f / radius)^q, cap)``."""
@@ -80,21 +85,46 @@ def total_cost(lanes: Lanes, nodes: np.ndarray, hubs: np.ndarray) -> float:
 
 
 @kernel
-def eliminate(
-    lanes: Lanes, visits: np.ndarray, nodes: np.ndarray, hubs: np.ndarray, alive: np.ndarray, chosen: np.ndarray
-) -> int:
-    """Move each visited node to its best hub, then drop its dead ends. Returns the number of changes.
+def fill_table(
+    lanes: Lanes, fixed: Choices, free: Choices, first: int, last: int, own: np.ndarray, pairs: np.ndarray
+) -> None:
+    """For the free choices ``first`` to ``last``: the cost with the fixed nodes, and with each free choice."""
+    scratch = np.empty(len(fixed[0]))
+    for c in range(first, last):
+        i, s = free[0][c], free[1][c]
+        own[c] = own_cost(lanes, i, s, fixed[0], fixed[1], scratch)
+        pair_costs(lanes, i, s, free[0], free[1], pairs[c])
+
+
+@kernel
+def choices(mask: np.ndarray) -> Choices:
+    """The nodes and hubs of an (n, k) mask, node by node. Unsigned, since Numba indexes fastest with those."""
+    nodes, hubs, count = np.empty(mask.size, dtype=np.uintp), np.empty(mask.size, dtype=np.uintp), 0
+    for i in range(mask.shape[0]):
+        for s in range(mask.shape[1]):
+            nodes[count], hubs[count] = i, s
+            count += mask[i, s]
+    return nodes[:count], hubs[:count]
+
+
+@kernel
+def eliminate(lanes: Lanes, first: int, last: int, alive: np.ndarray, chosen: np.ndarray) -> tuple[int, int]:
+    """Move the nodes ``first`` to ``last`` to their best hubs, and drop their dead ends.
 
     Hub s is a dead end if it costs no less than the best hub even when every other node takes the choice
-    most favourable to s (Goldstein's test). ``nodes`` and ``hubs`` list the choices, node by node.
+    most favourable to s (Goldstein's test). Returns the number of changes, and of choices that stay open.
     """
     n, k = alive.shape
-    everyone = np.empty(n, dtype=np.uintp)
+    (nodes, hubs), everyone = choices(alive), np.empty(n, dtype=np.uintp)
     for j in range(n):
         everyone[j] = j
-    kept, rival, changes = np.empty(len(nodes)), np.empty(len(nodes)), 0
-    for i in visits:
-        best = chosen[i]
+    kept, rival, changes, still_open = np.empty(len(nodes)), np.empty(len(nodes)), 0, 0
+    for i in everyone[first:last]:
+        best, options = chosen[i], 0
+        for s in range(np.uintp(k)):
+            options += alive[i, s]
+        if options == 1:
+            continue
         least = own_cost(lanes, i, best, everyone, chosen, rival)
         for s in range(np.uintp(k)):
             if alive[i, s] and s != chosen[i]:
@@ -115,6 +145,6 @@ def eliminate(
                 if c + 1 == len(nodes) or nodes[c + 1] != nodes[c]:
                     margin, least = margin + least, np.inf
             if margin >= 0:
-                alive[i, s] = False
-                changes += 1
-    return changes
+                alive[i, s], changes, options = False, changes + 1, options - 1
+        still_open += options if options > 1 else 0
+    return changes, still_open

@@ -10,14 +10,12 @@ import numpy as np
 
 from ..jit import Warmup
 from ..run import Run
-from .lanes import Lanes, Penalty, eliminate, total_cost
+from .lanes import SLICE, Lanes, Penalty, eliminate, total_cost
 from .messages import descend, margins, sweep
-from .table import Table, choices, submatrix, tabulate
+from .table import Table, submatrix, tabulate
 
 # The table of pairs has the square of this many entries: 800 MB.
 MAX_CHOICES = 10_000
-# Pairs of choices that one call of a kernel may visit before the clock is read again.
-SLICE = 2_000_000
 # Triples of choices up to which triangles are used: one pass then takes a fifth of a second.
 MAX_TRIPLES = 300_000_000
 
@@ -89,16 +87,14 @@ class Search:
 
     def _eliminate(self) -> int:
         """Drop dead ends until few more are found. Returns the number of choices that stay open."""
+        n, after = len(self.alive), int(np.count_nonzero(self.alive))
         while True:
-            visits = np.flatnonzero(self.alive.sum(axis=1) > 1).astype(np.uintp)
-            before, changes = np.count_nonzero(self.alive[visits]), 0
-            while len(visits) and not self._run.stopped:
-                nodes, hubs = choices(self.alive)
-                some = max(1, SLICE // (len(nodes) * self._k))
-                changes += eliminate(self.lanes, visits[:some], nodes, hubs, self.alive, self.chosen)
-                visits = visits[some:]
-            sizes = self.alive.sum(axis=1)
-            after = int(sizes[sizes > 1].sum())
+            some, before, changes, after = max(1, SLICE // ((after + n) * self._k)), after, 0, 0
+            for first in range(0, n, some):
+                if self._run.stopped:
+                    return before
+                changed, still_open = eliminate(self.lanes, first, first + some, self.alive, self.chosen)
+                changes, after = changes + changed, after + still_open
             if after == 0 or changes == 0 or (after > 0.9 * before and after < MAX_CHOICES / 4):
                 return after
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..run import Run
-from .lanes import Lanes, own_cost, pair_costs, total_cost
+from .lanes import SLICE, Lanes, choices, fill_table, total_cost
 from .messages import ALONE, gather
 
 
@@ -31,7 +31,9 @@ class Table:
     ) -> None:
         self.constant, self.settled = constant, settled
         self.nodes, self.hubs, self.own, self.pairs = nodes, hubs, own, pairs
-        self.members, self._first, self.owner = np.unique(nodes, return_index=True, return_inverse=True)
+        begins = np.ones(len(nodes), dtype=bool)
+        begins[1:] = nodes[1:] != nodes[:-1]
+        self.members, (self._first,), self.owner = nodes[begins], begins.nonzero(), begins.cumsum() - 1
         self.start = np.append(self._first, len(nodes)).astype(np.uintp)
 
     def allocation(self, picks: np.ndarray) -> np.ndarray:
@@ -86,20 +88,14 @@ def submatrix(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.n
     return out
 
 
-def choices(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes and hubs of an (n, k) mask. Unsigned, since Numba indexes fastest with those."""
-    nodes, hubs = np.nonzero(mask)
-    return nodes.astype(np.uintp), hubs.astype(np.uintp)
-
-
 def tabulate(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run) -> Table | None:
     """The table of the choices that are alive, or None if the run stopped first."""
     single = alive.sum(axis=1, keepdims=True) == 1
-    fixed, (nodes, hubs) = choices(alive & single), choices(alive & ~single)
-    own, pairs, scratch = np.empty(len(nodes)), np.empty((len(nodes), len(nodes))), np.empty(len(alive))
-    for c, (i, s) in enumerate(zip(nodes, hubs, strict=True)):
+    fixed, free = choices(alive & single), choices(alive & ~single)
+    size = len(free[0])
+    own, pairs, some = np.empty(size), np.empty((size, size)), max(1, SLICE // (size + len(alive)))
+    for first in range(0, size, some):
         if run.stopped:
             return None
-        own[c] = own_cost(lanes, i, s, *fixed, scratch)
-        pair_costs(lanes, i, s, nodes, hubs, pairs[c])
-    return Table(total_cost(lanes, *fixed), chosen.copy(), nodes, hubs, own, pairs)
+        fill_table(lanes, fixed, free, first, min(first + some, size), own, pairs)
+    return Table(total_cost(lanes, *fixed), chosen.copy(), *free, own, pairs)

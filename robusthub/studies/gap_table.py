@@ -35,6 +35,8 @@ class GapTable(Sequence[Comparison], Result):
     ``interrupted`` tells whether Ctrl-C ended the run.
     """
 
+    interrupted: bool
+
     def __init__(self, outcomes: Sequence[Outcome], interrupted: bool = False) -> None:
         self.interrupted = interrupted
         self._outcomes = tuple(outcomes)

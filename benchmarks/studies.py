@@ -1,0 +1,74 @@
+"""Sweeps, the frontier, and the sets that need the integer model."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import robusthub as rh
+
+from . import peers
+from .instances import ap, ball, lognormal
+from .measure import Rows, off, ratio, seconds, timed
+
+NORMS = [1, 2, float("inf")]
+
+
+def _row(work: str, ours: float, result: str, peer: str, theirs: float, answers: str) -> dict[str, str]:
+    names = "Work", "Time", "Result", "Beside", "Its time", "Ratio", "Its cost"
+    cells = work, seconds(ours), result, peer, seconds(theirs), ratio(theirs / ours), answers
+    return dict(zip(names, cells, strict=True))
+
+
+def _loop(solve: Callable[[Any], Any], cases: list[Any]) -> tuple[float, list[float]]:
+    solve(cases[-1])
+    started = time.perf_counter()
+    costs = [solve(case).cost for case in cases]
+    return time.perf_counter() - started, costs
+
+
+def _furthest(costs: list[float], references: list[float]) -> str:
+    return off(*max(zip(costs, references, strict=True), key=lambda pair: abs(pair[0] / pair[1] - 1)))
+
+
+def _sweep(n: int, k: int, method: str) -> dict[str, str]:
+    network = ap(n, k)
+    uncertainty = ball(network)
+    budgets = np.linspace(0, 2 * uncertainty.budget, 50)
+    ours, table = timed(rh.sweep, network, uncertainty, budgets=budgets, norms=NORMS)
+    theirs, costs = _loop(lambda cell: rh.solve(network, cell.robust.uncertainty, method=method), list(table))
+    proven = f"{sum(cell.status == 'optimal' for cell in table)} of 150 proven"
+    answers = _furthest(costs, [cell.robust.cost for cell in table])
+    return _row(f"Sweep, AP{n}/{k}", ours, proven, f'a loop of `"{method}"` solves', theirs, answers)
+
+
+def _frontier() -> dict[str, str]:
+    network = ap(200, 10)
+    uncertainty = ball(network)
+    ours, found = timed(rh.frontier, network, uncertainty)
+    theirs, costs = _loop(
+        lambda budget: rh.solve(network, uncertainty.replace(budget=budget), method="conic"), list(found.breakpoints)
+    )
+    answers = _furthest(costs, [found.at(budget).cost for budget in found.breakpoints])
+    result = f"{len(found.breakpoints)} breakpoints, {found.status}"
+    return _row("Frontier, AP200/10", ours, result, 'a `"conic"` solve at each breakpoint', theirs, answers)
+
+
+def studies() -> Rows:
+    return [_frontier(), _sweep(200, 10, "exact"), _sweep(50, 5, "paper")]
+
+
+def gamma() -> Rows:
+    rows = []
+    for n, k, budget in (200, 10, 10), (200, 10, 100), (200, 10, 1000), (200, 10, 10_000), (50, 5, 100):
+        network = ap(n, k)
+        uncertainty = rh.GammaBudget(network.demand * lognormal(network), budget)
+        ours, solution = timed(rh.solve, network, uncertainty)
+        moved = (solution.allocation != rh.solve(network).allocation).sum()
+        row = {"Instance": f"AP{n}/{k}", "Budget": f"{budget:,}", "Time": seconds(ours), "Status": solution.status}
+        rows.append(row | {"Nodes moved": moved})
+        if n <= 50:  # The plain model of 200 nodes has two million variables.
+            theirs, cost = peers.integer_model(network, uncertainty, "lp1", "HIGHS")
+            rows[-1]["HiGHS on the plain model"] = f"{ratio(theirs / ours)} times, cost {off(cost, solution.cost)}"
+    return rows
