@@ -1,4 +1,4 @@
-"""How often a promised worst case is passed, on simulated normal demand."""
+"""How often a promised worst case is exceeded, on simulated normal demand."""
 
 import numpy as np
 

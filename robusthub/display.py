@@ -68,6 +68,12 @@ def cell(value: Any, column: str) -> str:
     return f"{number:.6g}" if column == "p" or column.endswith("budget") else amount(number)
 
 
+def without_proofs(frame: pd.DataFrame) -> pd.DataFrame:
+    """The table less its gaps and statuses, if every row is optimal."""
+    proofs = ["optimality_gap", "status"]
+    return frame.drop(columns=proofs) if set(proofs) <= set(frame) and (frame["status"] == "optimal").all() else frame
+
+
 def _grid(frame: pd.DataFrame, escape: Callable[[str], str] = str) -> tuple[list[list[str]], list[bool]]:
     """The header and the rows as escaped text, and which columns are set flush right."""
     names = [str(name) for name in frame.columns]
@@ -118,9 +124,15 @@ def to_latex(frame: pd.DataFrame, heads: Mapping[str, str] | None = None) -> str
 
     rows, right = _grid(frame, escape)
     rows = [[r"$\infty$" if r and text == "inf" else text for text, r in zip(row, right, strict=True)] for row in rows]
-    header = [(heads or {}).get(name, text) for name, text in zip(frame.columns, rows[0], strict=True)]
+    plain = (re.sub(r"\\_(pct$)?", " ", text).strip() for text in rows[0])
+    header = [(heads or {}).get(name, text[:1].upper() + text[1:]) for name, text in zip(frame, plain, strict=True)]
+    wide = [max(map(len, column)) > 40 for column in zip(*rows, strict=True)]
     head, *body = [" & ".join(row) + r" \\" for row in [header, *_padded(rows[1:], right)]]
-    begin = r"\begin{tabular}{" + "".join("r" if r else "l" for r in right) + "}"
+    begin = (
+        r"\begin{tabular}{"
+        + "".join("r" if r else "p{5cm}" if w else "l" for r, w in zip(right, wide, strict=True))
+        + "}"
+    )
     return "\n".join([begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""])
 
 
@@ -159,7 +171,9 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = (
-            "<p>" + _escape_html(block).replace("\n", "<br>") + "</p>" if isinstance(block, str) else to_html(block)
+            "<p>" + _escape_html(block).replace("\n  ", "<br>&emsp;").replace("\n", "<br>") + "</p>"
+            if isinstance(block, str)
+            else to_html(block)
             for block in self._blocks()
         )
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

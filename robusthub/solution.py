@@ -1,6 +1,7 @@
 """An allocation, its cost, and how well it is proven."""
 
 import dataclasses
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,23 +97,19 @@ class Solution(Value, Result):
             f"Nominal cost {amount(self.nominal_cost)}",
             f"Lower bound {amount(self.lower_bound)}: {self.proof}, by {self.method} in {self.seconds:.2f} s",
         ]
-        allocation = self.allocation
-        served = [allocation.index[self.hub_positions == hub] for hub in range(len(self.network.hubs))]
-        table = pd.DataFrame(
-            {
-                "hub": pd.Series(self.network.hubs, dtype=object),
-                "count": [len(nodes) for nodes in served],
-                "nodes": [names(nodes) for nodes in served],
-            }
-        )
-        return ["\n".join(lines), *([self.note] if self.note else []), table]
+        served = []
+        for at, hub in enumerate(self.network.hubs):
+            nodes = [self.network.nodes[node] for node in np.flatnonzero(self.hub_positions == at)]
+            served.append(f"{printable(hub)} serves {count(len(nodes), 'node')}")
+            served += textwrap.wrap(names(nodes, 1000), 100, initial_indent="  ", subsequent_indent="  ")
+        return ["\n".join(lines), *([self.note] if self.note else []), "\n".join(served)]
 
     def __repr__(self) -> str:
         return f"Solution(cost {amount(self.cost)}, {self.status}, {count(len(self.network.nodes), 'node')})"
 
 
 def names(labels: Any, width: int = 70) -> str:
-    """As many labels as fit in a line of about ``width`` characters, and a count of the rest."""
+    """As many labels as fit in about ``width`` characters, and a count of the rest."""
     texts = [printable(label) for label in labels]
     shown = max(1, int(np.searchsorted(np.cumsum([len(text) + 2 for text in texts]), width)))
     return ", ".join(texts[:shown]) + (f" and {len(texts) - shown:,} more" if len(texts) > shown else "")

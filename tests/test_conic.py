@@ -153,7 +153,10 @@ def test_a_large_model_is_ended_by_the_deadline_and_by_ctrl_c(monkeypatch):
     assert rh.solve(network, method=settings, time_limit=1.5).status == "time_limit"
 
 
-@pytest.mark.parametrize(("file", "hubs", "p"), [("ap25.txt", "2 7 14 17 18", 1.5), ("ap50.txt", "4 14 28 33 35", 2)])
+@pytest.mark.parametrize(
+    ("file", "hubs", "p"),
+    [("ap25.txt", "2 7 14 17 18", 1.5), ("ap25.txt", "2 7 14 17 18", 10), ("ap50.txt", "4 14 28 33 35", 2)],
+)
 def test_a_model_that_stalls_near_its_optimum_still_gives_its_value(data, file, hubs, p):
     network = rh.read_orlib(data / "ap" / file).with_hubs(hubs.split()).with_uniform_transfer()
     ball = rh.NormBall(network.demand * np.random.default_rng(0).lognormal(size=network.demand.shape), 6, p)

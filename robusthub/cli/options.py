@@ -48,9 +48,9 @@ class Options:
     p: Annotated[float | None, _option("The ball's norm, from 1 to inf. Default: 2.", "P", "--p")] = None
     set: Annotated[str | None, _option("A norm ball (default), or Bertsimas and Sim's set.", "ball|gamma")] = None
     period: Annotated[str | None, _option("How to group the dates of --history.", "day|week|month")] = None
-    risk: Annotated[float | None, _option("The chance that a period may pass the worst case. Default: 0.05.", "P")] = (
-        None
-    )
+    risk: Annotated[
+        float | None, _option("The chance that a period may exceed the worst case. Default: 0.05.", "P")
+    ] = None
 
     method: Annotated[str | None, _option("auto (default), exact, conic or paper.", "NAME")] = None
     solver: Annotated[str | None, _option("For conic and paper: CLARABEL (default), SCS, HIGHS...", "NAME")] = None

@@ -89,7 +89,7 @@ def verdict(result: Backtest, risk: float) -> str:
     else:
         finding = f"The promise did not hold: chance alone would do this in {percent(100 * chance)} of such tests."
     return (
-        f"The robust allocation passed its worst case of {amount(result.promised['robust'])} in {passed:,} of "
+        f"The robust allocation exceeded its worst case of {amount(result.promised['robust'])} in {passed:,} of "
         f"{count(periods, 'period')} ({passed / periods:.1%}); the risk was {100 * risk:g}%.\n{finding}\n"
         "The promise holds only while the future resembles the history."
     )

@@ -22,6 +22,8 @@ DEFAULTS: dict[str, dict[str, Any]] = {
 # Clarabel often stalls just short of those tolerances. Any duals serve for a bound, but a value must be accurate.
 FOR_A_BOUND = {"accept_unknown": True}
 FOR_A_VALUE = {"reduced_tol_gap_abs": 1e-7, "reduced_tol_gap_rel": 1e-7, "reduced_tol_feas": 1e-7}
+# With its own long steps, Clarabel gives up on about one in five models with thousands of power cones.
+POWER_CONES = {"max_step_fraction": 0.8, "min_switch_step_length": 1e-3, "max_iter": 500}
 SCS_INTERRUPTED = -5
 
 
@@ -67,6 +69,8 @@ def run_solver(
         settings[name] = min(max(left, 1e-3), settings.get(name, math.inf))  # SCS reads 0 as no limit.
     if solver == "CLARABEL" and len(data[cp.settings.C]) <= IN_PROCESS:
         settings.setdefault("direct_solve_method", "qdldl")  # Its own pick is up to three times slower here.
+    if solver == "CLARABEL" and data[cp.settings.DIMS].p3d:
+        settings = POWER_CONES | settings
     verbose = settings.pop("verbose", False)
     try:
         # No warm start: it would keep Clarabel's earlier settings, and make a result depend on the past.

@@ -101,7 +101,7 @@ def read_lanes(
     what = "each row counts as 1" if value is None else f"{kind} {rows.title(value)}"
     form = f"columns {rows.title(origin)} to {rows.title(destination)}, {what}"
     if unused := [at for at in range(len(rows.headings)) if at not in (origin, destination, value)]:
-        form += f"; other columns: {rows.titles(unused)}"
+        form += f"; it also has {rows.titles(unused)}"
     cells = rows.body.part(columns=[origin if value is None else value])
     return LaneTable(labels, lanes[:, 0], lanes[:, 1], values, cells, np.arange(len(values)), form, rows=rows)
 

@@ -80,7 +80,11 @@ def render(result: Any, form: str) -> str:
         return display.to_markdown(_frame(result))
     if form == "latex":
         result = GapTable([result]) if isinstance(result, Comparison) else result
-        return result.to_latex() if isinstance(result, GapTable) else display.to_latex(_frame(result))
+        return (
+            result.to_latex()
+            if isinstance(result, GapTable)
+            else display.to_latex(display.without_proofs(_frame(result)))
+        )
     text = io.StringIO()
     rows = ([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in _rows(_frame(result)))
     csv.writer(text, lineterminator="\n").writerows(rows)

@@ -99,7 +99,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
             costs.iloc[:, at].to_numpy(), color=colour, marker=marker, ms=3 if len(costs) <= 100 else 0, lw=1.1
         )
         level = ax.axhline(backtest.promised.iloc[at], color=colour, ls="--", lw=1.1)
-        keys += [(line, name), (level, f"{name}: planned cost, passed in {exceeded.iloc[at]:.0%}")]
+        keys += [(line, name), (level, f"its promise: exceeded in {exceeded.iloc[at]:.0%}")]
     ticks = [
         int(tick)
         for tick in MaxNLocator(6, integer=True).tick_values(0, max(len(costs) - 1, 1))

@@ -29,7 +29,7 @@ class Map:
     """Where nodes and hubs stand on some axes. Without coordinates, each hub is ringed by its nodes."""
 
     def __init__(self, network: Network, chosen: np.ndarray, ax: Axes) -> None:
-        self.network, self.ax = network, ax
+        self.network, self.ax, self._ends = network, ax, list[np.ndarray]()
         index = {label_key(node): at for at, node in enumerate(network.nodes)}
         homes = {hub: index.get(label_key(label)) for hub, label in enumerate(network.hubs)}
         #: The node that each hub is, where it is one. A shared label alone does not make it so.
@@ -69,7 +69,9 @@ class Map:
 
     def links(self, nodes: np.ndarray, chosen: np.ndarray, **style: Any) -> LineCollection:
         """A line from each of these nodes to its hub."""
-        lines = LineCollection(list(np.stack([self.nodes[nodes], self.hubs[chosen[nodes]]], axis=1)), **style)
+        ends = np.stack([self.nodes[nodes], self.hubs[chosen[nodes]]], axis=1)
+        self._ends.append(ends.reshape(-1, 2))
+        lines = LineCollection(list(ends), **style)
         self.ax.add_collection(lines)
         return lines
 
@@ -84,7 +86,7 @@ class Map:
         pairs = np.column_stack(np.triu_indices(len(flow), 1))
         both_ways = (flow + flow.T)[tuple(pairs.T)]
         share = both_ways / (both_ways.max(initial=0) or 1)
-        colours = [(0.45, 0.45, 0.45, 0.06 + 0.4 * each) for each in share]
+        colours = [(0.45, 0.45, 0.45, min(0.2, 1.2 / len(flow)) + 0.3 * each) for each in share]
         lines = LineCollection(list(self.hubs[pairs]), linewidths=0.4 + 3.5 * share, colors=colours, zorder=1)
         self.ax.add_collection(lines)
         return lines
@@ -97,7 +99,10 @@ class Map:
         to_points = 72 / ax.figure.dpi
         spots = ax.transData.transform(np.vstack([self.hubs, self.nodes])) * to_points
         marks = np.where(np.arange(len(spots)) < len(self.hubs), 6, 2)[:, None]
-        boxes = list(np.hstack([spots - marks, spots + marks]))
+        # Links are in the way too, as rows of small dots.
+        ends = ax.transData.transform(np.vstack(self._ends)).reshape(-1, 2, 2) * to_points
+        dots = np.linspace(ends[:, 0], ends[:, 1], 25).reshape(-1, 2)
+        boxes = np.vstack([np.hstack([spots - marks, spots + marks]), np.hstack([dots - 0.7, dots + 0.7])])
         wanted = [(label, self.hubs[at], 9.0, "bold", INK) for at, label in enumerate(network.hubs)]
         wanted += [(network.nodes[at], self.nodes[at], 8.5, "bold", RED) for at in loud]
         wanted += [(network.nodes[at], self.nodes[at], 7.5, "normal", "#555555") for at in nodes if at not in loud]
@@ -107,13 +112,11 @@ class Map:
             half = np.array([len(text) * size * (0.35 if weight == "bold" else 0.29), size * 0.55])
             sides = np.array([side for side in itertools.product((0, 1, -1), (1, -1, 0)) if any(side)])
             offsets = sides * (half + (7 if colour == INK else 3.5))
-            centres, others = ax.transData.transform(spot) * to_points + offsets, np.array(boxes)
+            centres = ax.transData.transform(spot) * to_points + offsets
             low, high = (centres - half)[:, None], (centres + half)[:, None]
-            overlap = (
-                (np.minimum(high, others[:, 2:]) - np.maximum(low, others[:, :2])).clip(0).prod(axis=2).sum(axis=1)
-            )
+            overlap = (np.minimum(high, boxes[:, 2:]) - np.maximum(low, boxes[:, :2])).clip(0).prod(axis=2).sum(axis=1)
             best = overlap.argmin()
-            boxes.append(np.hstack([low[best, 0], high[best, 0]]))
+            boxes = np.vstack([boxes, np.hstack([low[best, 0], high[best, 0]])])
             look: dict[str, Any] = {"size": size, "weight": weight, "color": colour}
             ax.annotate(text, spot, offsets[best], textcoords="offset points", **look, **LABEL)
 

@@ -28,7 +28,7 @@ def _risk(risk: Any) -> float:
 
 
 def budget_for(risk: float, assume: str = "normal") -> float:
-    """The p = 2 budget at which an allocation's cost passes its worst case with probability at most ``risk``.
+    """The p = 2 budget at which an allocation's cost exceeds its worst case with probability at most ``risk``.
 
     It holds only if the set's covariance is the true one, so for a `NormBall` only if lanes are
     uncorrelated. Even a slight correlation makes the true risk many times larger: see `calibrate`.

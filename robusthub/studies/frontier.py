@@ -16,7 +16,7 @@ import pandas as pd
 from .. import checks
 from ..conic.settings import Conic
 from ..constraints import Constraints, as_side_constraints
-from ..display import Block, Result, count
+from ..display import Block, Result, count, without_proofs
 from ..errors import InputError, SolveError
 from ..evaluate import Objective
 from ..labels import as_list
@@ -200,14 +200,16 @@ class Frontier(Result):
             )
             verdict = f"Not proven for the budgets {spans}: better allocations may lie there."
         else:
-            table = table.drop(columns=["optimality_gap", "status"])
             scope = "every budget" if self.max_budget == math.inf else f"every budget up to {self.max_budget:g}"
             verdict = (
                 f"The best allocation changes at {count(len(self.breakpoints), 'budget')}. Every range is proven."
                 if len(self.breakpoints)
                 else f"The nominal allocation is proven best at {scope}."
             )
-        return [table, f"{verdict}\nIn each range, the worst case is nominal_cost + budget x protection."]
+        return [
+            without_proofs(table),
+            f"{verdict}\nIn each range, the worst case is nominal_cost + budget x protection.",
+        ]
 
     def __repr__(self) -> str:
         return (

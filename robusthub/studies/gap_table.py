@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .. import checks
-from ..display import Block, Result, count, to_latex, to_markdown
+from ..display import Block, Result, count, to_latex, to_markdown, without_proofs
 from ..labels import as_list
 from .compare import Comparison, gap_frame
 
@@ -20,13 +20,10 @@ _LATEX_HEADS = {
     "budget": "$Q$",
     "nominal_cost_of_nominal": r"\shortstack[r]{Nominal cost,\\nominal alloc.}",
     "nominal_cost_of_robust": r"\shortstack[r]{Nominal cost,\\robust alloc.}",
-    "gap1_pct": "Gap1",
     "worst_cost_of_nominal": r"\shortstack[r]{Worst case,\\nominal alloc.}",
     "worst_cost_of_robust": r"\shortstack[r]{Worst case,\\robust alloc.}",
-    "gap2_pct": "Gap2",
-    "premium_pct": "Premium",
     "optimality_gap": r"\shortstack[r]{Optimality\\gap}",
-} | {name: name.capitalize() for name in ("name", "moved", "status", "error")}
+}
 
 
 class GapTable(Sequence[Comparison], Result):
@@ -77,8 +74,7 @@ class GapTable(Sequence[Comparison], Result):
         dull = [name for name in ("n", "k") if table[name].nunique() == 1]
         dull += [name for name in ("name", "error") if (table[name] == "").all()]
         dull += ["p"] if table["p"].isna().all() else []
-        dull += ["optimality_gap", "status"] if (table["status"] == "optimal").all() else []
-        return table.drop(columns=[*dull, "nominal_seconds", "robust_seconds"])
+        return without_proofs(table).drop(columns=[*dull, "nominal_seconds", "robust_seconds"])
 
     def _blocks(self) -> list[Block]:
         table, statuses = self._telling(), self.to_frame()["status"].value_counts()
