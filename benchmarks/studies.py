@@ -32,15 +32,16 @@ def _furthest(costs: list[float], references: list[float]) -> str:
     return off(*max(zip(costs, references, strict=True), key=lambda pair: abs(pair[0] / pair[1] - 1)))
 
 
-def _sweep(n: int, k: int, method: str) -> dict[str, str]:
-    network = ap(n, k)
+def _sweep(network: rh.Network, peer: str, alone: Callable[[rh.NormBall], rh.Solution]) -> dict[str, str]:
     uncertainty = ball(network)
     budgets = np.linspace(0, 2 * uncertainty.budget, 50)
     ours, table = timed(rh.sweep, network, uncertainty, budgets=budgets, norms=NORMS)
-    theirs, costs = _loop(lambda cell: rh.solve(network, cell.robust.uncertainty, method=method), list(table))
+    theirs, costs = _loop(alone, [cell.robust.uncertainty for cell in table])
     proven = f"{sum(cell.status == 'optimal' for cell in table)} of 150 proven"
     answers = _furthest(costs, [cell.robust.cost for cell in table])
-    return _row(f"Sweep, AP{n}/{k}", ours, proven, f'a loop of `"{method}"` solves', theirs, answers)
+    return _row(
+        f"Sweep, AP{len(network.nodes)}/{len(network.hubs)}", ours, proven, f"a loop of `{peer}`", theirs, answers
+    )
 
 
 def _frontier() -> dict[str, str]:
@@ -56,7 +57,12 @@ def _frontier() -> dict[str, str]:
 
 
 def studies() -> Rows:
-    return [_frontier(), _sweep(200, 10, "exact"), _sweep(50, 5, "paper")]
+    large, small = ap(200, 10), ap(50, 5)
+    return [
+        _frontier(),
+        _sweep(large, "compare", lambda each: rh.compare(large, each).robust),
+        _sweep(small, 'solve(method="paper")', lambda each: rh.solve(small, each, method="paper")),
+    ]
 
 
 def gamma() -> Rows:

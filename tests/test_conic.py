@@ -163,3 +163,12 @@ def test_a_model_that_stalls_near_its_optimum_still_gives_its_value(data, file, 
     model = rh.formulate(network, ball)
     assert model.solve() == pytest.approx(rh.solve(network, ball, method="paper").lower_bound, rel=1e-6)
     assert model.problem.solver_stats.solver_name == "CLARABEL"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_norm_near_one_does_not_overflow(seed):
+    network, sigma = small_network(seed)
+    near, one = (rh.formulate(network, rh.NormBall(sigma, 2, p)) for p in (1.0001, 1))
+    assert near.solve() == pytest.approx(one.solve(), rel=1e-3)
+    ball = rh.NormBall(sigma, 2, 1.0001)
+    assert_honest(rh.solve(network, ball, method="conic"), optimum(network, ball))

@@ -361,3 +361,9 @@ def test_values_are_never_taken_for_labels(save, symmetric, numbered):
         for form, kind in itertools.product([rows, placed(rows), with_totals(rows), both], ["csv", "xlsx"]):
             assert (rh.read_matrix(save(form, kind), nodes, kind="demand") == values).all(), form
         assert (rh.read_matrix(pd.DataFrame(values, nodes, nodes), nodes, kind="demand") == values).all()
+
+
+def test_a_stray_byte_in_utf8_is_named_and_changes_no_label(save):
+    content = as_text(long(DEMAND)).encode() + "Zürich,NA,5\n".encode("cp1252")
+    with pytest.raises(rh.InputError, match=f"line {len(long(DEMAND)) + 1}: this is not utf-8"):
+        rh.read_tables(save(content), distance=save(matrix(DISTANCE)))

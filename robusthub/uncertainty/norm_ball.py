@@ -70,8 +70,14 @@ class NormBall(UncertaintySet):
             return budget * cp.sum(exposure)  # No exposure is negative.
         if self.q == math.inf:
             return budget * cp.max(exposure)
-        # approx=False keeps q as it is, through power cones; the default would round 1/q to a fraction.
-        return budget * (cp.norm2(exposure) if self.q == 2 else cp.pnorm(exposure, self.q, approx=False))
+        if self.q == 2:
+            return budget * cp.norm2(exposure)
+        size = cp.pnorm(exposure, self.q, approx=False)  # Power cones. The default would round 1/q to a fraction.
+        size.numeric = self._size  # CVXPY's own evaluation overflows or underflows for p near 1.
+        return budget * size
+
+    def _size(self, arguments: list[np.ndarray]) -> float:
+        return norm(np.ravel(arguments[0]).astype(float), self.q)
 
     @property
     def pooling_norm(self) -> float:
