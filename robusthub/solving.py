@@ -1,7 +1,7 @@
 """`solve`: picks a method, owns the deadline, and checks the answer."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -145,9 +145,10 @@ class Solver:
             ran.append("paper" if self.settings.is_paper else "conic")
             self._conic(best.objective).solve(best, run)
             return
-        searchable = best.side is None and (
-            best.objective.is_nominal or isinstance(best.objective.uncertainty, NormBall)
-        )
+        ball = best.objective.is_nominal or isinstance(best.objective.uncertainty, NormBall)
+        searchable = ball and best.side is None
+        if best.side and best.gap > self._enough:
+            self._start_unconstrained(best, ball, run.share(0.4))
         if best.gap > self._enough and self._relaxes_first(best.objective, searchable, run):
             ran += ["conic"] if method == "auto" else []
             try:
@@ -165,6 +166,17 @@ class Solver:
             self._hull(best.objective).solve(best, run)
         else:
             self._branch_and_cut(best, run)
+
+    def _start_unconstrained(self, best: Incumbent, ball: bool, run: Run) -> None:
+        """The optimum without the constraints is a bound. It may meet them, or else be repaired."""
+        free = Incumbent(best.objective if ball else Objective(best.objective.network), None)
+        self._hull(free.objective).solve(free, run.share(0.5))
+        best.raise_bound(free.bound)
+        best.offer(free.start)
+        if best.gap > self._enough:
+            from .conic.repair import repair
+
+            _in_background(lambda: repair(best, free.start, run), run)
 
     def _relaxes_first(self, objective: Objective, searchable: bool, run: Run) -> bool:
         # The integer model takes a round set by cuts alone. It needs the relaxation to rule out most choices.
@@ -188,7 +200,8 @@ class Solver:
 
         ball = isinstance(objective.uncertainty, NormBall)
         if ball not in self._hulls:
-            known = (self._nominal.hub_positions, self._nominal.lower_bound) if self._nominal else None
+            free = self._nominal if self.settings.side is None else None
+            known = (free.hub_positions, free.lower_bound) if free else None
             self._hulls[ball] = Hull(
                 objective if ball else Objective(objective.network), self._enough / 4 + 1e-14, known
             )
@@ -212,9 +225,13 @@ class Solver:
 
             prove(plan, best, max(self._enough, 1e-9), run)
 
-        background = Background(work)  # HiGHS looks at the clock only between its phases.
-        background.start()
-        background.wait(run, grace=0.3)
+        _in_background(work, run)
+
+
+def _in_background(work: Callable[[], None], run: Run) -> None:
+    background = Background(work)  # HiGHS looks at the clock only between its phases.
+    background.start()
+    background.wait(run, grace=0.3)
 
 
 def solve(

@@ -82,3 +82,18 @@ def test_highs_is_stopped_by_the_deadline_and_by_ctrl_c():
         stopped = rh.solve(network, uncertainty)
     assert (late.status, stopped.status) == ("time_limit", "interrupted")
     assert 0 < late.lower_bound < stopped.cost
+
+
+def test_a_model_too_large_to_build_still_gets_an_answer():
+    network = rh.datasets.random_region(300).with_hubs(range(12))
+    outflow, free = network.demand.sum(axis=1), rh.solve(network)
+
+    def solve(share):
+        return rh.solve(network, constraints=lambda x: [outflow @ x <= share * outflow.sum()], time_limit=20)
+
+    assert (solve(1).cost, solve(1).status) == (free.cost, "optimal")
+    limited = solve(0.12)
+    assert np.bincount(limited.hub_positions, outflow).max() <= 0.12 * outflow.sum()
+    assert free.cost * (1 - 1e-9) <= limited.lower_bound < limited.cost < 1.3 * free.cost
+    with pytest.raises(rh.InfeasibleError):
+        solve(0.08)
