@@ -99,11 +99,11 @@ class Run:
             parts = [f"{time.perf_counter() - self.started:.0f} s", *(part() for part in self.line.values())]
             text = "  ".join(filter(None, parts))
             if sys.stderr.isatty():
-                text = text[: shutil.get_terminal_size().columns - 1]
+                text = text[: shutil.get_terminal_size().columns - 3]
             print(f"\r{text:{width}}" if redraw else text + "\n", end="", file=sys.stderr, flush=True)
             width, pause = len(text), 0.25 if redraw else QUIET_SECONDS
         if redraw and width:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+            print(f"\r{'':{width + 2}}\r", end="", file=sys.stderr, flush=True)  # The terminal may have added "^C".
 
 
 class Background(threading.Thread):

@@ -112,9 +112,8 @@ class Location:
         self.run, start = whole, ()
         while start != self.hubs and self.uncertainty:  # The worst demand shifts with the hubs.
             start = self.hubs
-            for bound, hubs in promising_swaps(self.terrain.separable, self.choice, start):
-                if bound < self.cutoff:
-                    self.solve(hubs)
+            for hubs in promising_swaps(self.terrain.separable, self.choice, start, self.cutoff):
+                self.solve(hubs)
 
     def prove(self) -> None:
         """Raise the bound over all sets: to the best cost, if few enough sets stand in the way."""

@@ -23,8 +23,8 @@ def greedy(separable: np.ndarray, choice: Choice) -> Hubs:
     return tuple(sorted(map(int, hubs)))
 
 
-def promising_swaps(separable: np.ndarray, choice: Choice, hubs: Hubs) -> Iterator[tuple[float, Hubs]]:
-    """The sets one swap away that have the least separable cost, with that cost, best first."""
+def promising_swaps(separable: np.ndarray, choice: Choice, hubs: Hubs, cost: float, more: int = 0) -> Iterator[Hubs]:
+    """A few sets one swap away, and ``more``, whose separable cost is least and under ``cost``. The best first."""
     entering = np.setdiff1d(choice.free, hubs, assume_unique=True)
     leaving = np.flatnonzero(~np.isin(hubs, choice.required))
     current, rows = separable[list(hubs)], separable[entering]
@@ -33,9 +33,11 @@ def promising_swaps(separable: np.ndarray, choice: Choice, hubs: Hubs) -> Iterat
     # The nodes of the hub that leaves fall back on their second hub, or on the one that enters.
     losses = (np.minimum(rows, second) - with_entering) @ (current.argmin(axis=0)[:, None] == leaving)
     costs = with_entering.sum(axis=1)[:, None] + losses
-    for at in np.argsort(costs, axis=None, kind="stable")[: 20 + 2 * len(hubs)]:
+    for at in np.argsort(costs, axis=None, kind="stable")[: 20 + 2 * len(hubs) + more]:
+        if costs.flat[at] >= cost:
+            return
         new, old = divmod(at, len(leaving))
-        yield costs[new, old], tuple(sorted({*hubs, int(entering[new])} - {hubs[leaving[old]]}))
+        yield tuple(sorted({*hubs, int(entering[new])} - {hubs[leaving[old]]}))
 
 
 class Walk:
@@ -57,10 +59,10 @@ class Walk:
         while hubs not in self._ends:
             path.append(hubs)
             cost = self.cost(hubs)
-            swaps = promising_swaps(self.terrain.separable, self.choice, hubs)
-            better = (
-                other for bound, other in swaps if bound < cost and not self.run.stopped and self.cost(other) < cost
-            )
+            # Far from a metric, the separable cost ranks swaps poorly. Small regions can afford to try them all.
+            more = 4_000_000 // self.terrain.access.size
+            swaps = promising_swaps(self.terrain.separable, self.choice, hubs, cost, more)
+            better = (other for other in swaps if not self.run.stopped and self.cost(other) < cost)
             if (found := next(better, None)) is None:
                 self._ends[hubs] = hubs
             else:
