@@ -23,7 +23,8 @@ _NAMES = {
     "studies.backtest": ["Backtest", "backtest"],
     "studies.calibrate": ["Calibration", "budget_for", "calibrate", "simulate"],
     "studies.compare": ["Comparison", "compare"],
-    "studies.frontier": ["Frontier", "frontier"],
+    "studies.envelope": ["Frontier"],
+    "studies.frontier": ["frontier"],
     "studies.gap_table": ["GapTable"],
     "studies.locate": ["locate"],
     "studies.sweep": ["gap_table", "sweep"],
@@ -74,7 +75,7 @@ if TYPE_CHECKING:
     from .studies.calibrate import simulate as simulate
     from .studies.compare import Comparison as Comparison
     from .studies.compare import compare as compare
-    from .studies.frontier import Frontier as Frontier
+    from .studies.envelope import Frontier as Frontier
     from .studies.frontier import frontier as frontier
     from .studies.gap_table import GapTable as GapTable
     from .studies.locate import locate as locate

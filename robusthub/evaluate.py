@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,17 @@ from .values import Value
 TIE = 1e-12
 
 CERTAIN = NormBall(0, 0)
+
+
+class Line(NamedTuple):
+    """An allocation, whose worst case is ``nominal + budget * protection``."""
+
+    nominal: float
+    protection: float
+    chosen: np.ndarray
+
+    def cost(self, budget: float) -> float:
+        return self.nominal + budget * self.protection
 
 
 class Objective:

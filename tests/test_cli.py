@@ -199,3 +199,24 @@ def test_ap50_and_the_flight_log(data, monkeypatch):
     words = run(f"backtest {inputs} --hubs ATL,ORD,DFW,DEN,LAX --transfer-rate 0.7 --risk 0.05").stdout
     for finding in "8 of 30", "did not hold", "resembles the history", "negative on":
         assert finding in words
+
+
+def test_sigma_allowed_and_uniform_transfer_from_files(tmp_path):
+    (tmp_path / "sigma.csv").write_text("from,to,sigma\nlyon,Porto,500\n")
+    (tmp_path / "allowed.csv").write_text("node,hub\nLondon,Milan\nLondon,Vienna\n")
+    network, _ = rh.datasets.example()
+    sigma = pd.DataFrame(0.0, network.nodes, network.nodes)
+    sigma.loc["Lyon", "Porto"] = 500
+    allowed = pd.DataFrame(network.allowed, network.nodes, network.hubs, copy=True)
+    allowed.loc["London", ["Paris", "Frankfurt", "Madrid"]] = False
+    expected = rh.solve(network.with_uniform_transfer().replace(allowed=allowed), rh.NormBall(sigma, 2))
+    found = as_json("solve --example --sigma sigma.csv --budget 2 --allowed allowed.csv --uniform-transfer")
+    assert (found["cost"], found["allocation"]) == (pytest.approx(expected.cost), expected.allocation.to_dict())
+
+
+def test_tables_with_no_labels_are_matched_by_position(tmp_path):
+    (tmp_path / "flows.csv").write_text("0,2,0,0\n0,0,0,1\n0,0,0,0\n5,0,0,0\n")
+    (tmp_path / "points.csv").write_text("0,0\n3,4\n9,9\n0,1\n")
+    line = "solve --demand flows.csv --coordinates points.csv --hubs 0"
+    assert "--axes" in run(line, 2).stderr
+    assert as_json(f"{line} --axes xy")["cost"] == pytest.approx(2 * 5 + 1 * (5 + 1) + 5 * 1)

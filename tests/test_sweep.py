@@ -109,7 +109,7 @@ def test_dask_gives_the_same_table_even_if_a_worker_is_lost(cluster, monkeypatch
 
     sent, scatter = [], client.scatter
     monkeypatch.setattr(client, "scatter", lambda *given, **how: sent.append(1) or scatter(*given, **how))
-    job = sys.modules["robusthub.studies.sweep"].Job
+    job = sys.modules["robusthub.studies.cells"].Job
     collect = job._collect
 
     def collect_and_end_a_worker(self, answer):
@@ -122,3 +122,13 @@ def test_dask_gives_the_same_table_even_if_a_worker_is_lost(cluster, monkeypatch
     with joblib.parallel_config(backend="dask"):
         assert_same(rh.sweep(*example, **grid).to_frame(), expected)
     assert len(sent) == 1 and workers[0].poll() is not None
+
+
+def test_a_bad_case_or_an_impossible_model_stops_the_table_before_it_starts():
+    network, ball = rh.datasets.example()
+    with pytest.raises(rh.InputError, match='Case "b": sigma has shape'):
+        rh.gap_table({"a": (network, ball), "b": (network, rh.NormBall(np.ones((2, 2)), 1))})
+    with pytest.raises(rh.InputError, match="norms is for a NormBall"):
+        rh.sweep(network, rh.GammaBudget(1, 1), budgets=[1], norms=[2])
+    with pytest.raises(rh.InfeasibleError):
+        rh.sweep(network, ball, budgets=[1], constraints=lambda x: [x[:, 0] == 0])

@@ -66,3 +66,13 @@ def test_an_admitted_shift_never_beats_the_worst_case(seed):
         exposure = uncertainty.loadings(network) @ rng.random(network.demand.size)
         for shift in 100 * exposure, 10 * rng.normal(size=len(exposure)):
             assert uncertainty.admit(shift) @ exposure <= uncertainty.protection(exposure) * (1 + 1e-12)
+
+
+def test_stacks_of_labelled_tables_are_aligned():
+    network, ball = rh.datasets.example()
+    history, hubs = rh.simulate(network, ball, 3), rh.solve(network).allocation
+    backwards = [history[at].iloc[::-1, ::-1] for at in range(3)]
+    for make in rh.Scenarios, lambda stack: rh.Ellipsoid(stack, 0.1):
+        expected = rh.worst_case(network, hubs, make(history.demands)).cost
+        for stack in backwards, rh.History(backwards):
+            assert rh.worst_case(network, hubs, make(stack)).cost == pytest.approx(expected, rel=1e-12)

@@ -20,13 +20,13 @@ class Exposure:
 
     Parameters
     ----------
-    costs
-        The route costs of the plan's lanes, in the user's units.
+    costs, unit
+        The route costs of the plan's lanes, and what 1 of them is in the user's units.
     x, column, reference
         The variables, each choice's place among them, and an allocation that has the settled nodes' hubs.
     """
 
-    def __init__(self, plan: Plan, costs: Any, x: Any, column: np.ndarray, reference: np.ndarray) -> None:
+    def __init__(self, plan: Plan, costs: Any, unit: float, x: Any, column: np.ndarray, reference: np.ndarray) -> None:
         self.plan, network, self._norm = plan, plan.objective.network, plan.objective.uncertainty.pooling_norm
         lanes = np.ravel_multi_index(plan.lanes, network.demand.shape)
         settled_costs = route_costs(network, reference).ravel()
@@ -65,7 +65,8 @@ class Exposure:
             )
         if not self._pooled.all():
             own = ~self._pooled
-            linear = loadings[own] / self.size @ costs if len(lanes) else 0
+            # Factors go into the matrix. For HiGHS, CVXPY bounds a scalar times `costs` wrongly on some SciPy versions.
+            linear = loadings[own] * (unit / self.size) @ costs if len(lanes) else 0
             parts.append(linear + cp.Constant(constant[own] / self.size))
         self.expression = cp.hstack(parts) if len(parts) > 1 else parts[0]
 

@@ -93,7 +93,8 @@ def uniform(parts: Parts) -> Transfers:
     The model bounds that cost from below only, so the set must be monotone.
     """
     overlap = _overlap(parts)
-    return Transfers(parts.transfer.max() * overlap.apart, overlap.constraints)
+    # A matrix and not a scalar, as in `Exposure`.
+    return Transfers(parts.transfer.max() * sparse.eye_array(overlap.apart.size) @ overlap.apart, overlap.constraints)
 
 
 class Flows(NamedTuple):

@@ -60,7 +60,7 @@ class Program:
             self.nominal += (demand[lanes] * self._unit) @ costs
         self.exposure, self.weight = None, 0.0
         if plan.loadings.nnz:
-            exposure = Exposure(plan, costs * self._unit, self.x, self.column, self.reference)
+            exposure = Exposure(plan, costs, self._unit, self.x, self.column, self.reference)
             self.exposure, self.exposure_at, self.weight = (
                 exposure.expression,
                 exposure.at,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..evaluate import TIE, Objective
+from ..evaluate import TIE, Line, Objective
 from ..incumbent import Incumbent
 from ..network import route_costs
 from ..presolve import undominated
@@ -21,15 +21,6 @@ from ..uncertainty import NormBall
 from ..uncertainty.norms import norm
 from .lanes import Lanes, Penalty
 from .search import KERNELS, MAX_CHOICES, Search
-
-
-class Point(NamedTuple):
-    nominal: float
-    risk: float
-    chosen: np.ndarray
-
-    def cost(self, budget: float) -> float:
-        return self.nominal + budget * self.risk
 
 
 class Cut(NamedTuple):
@@ -50,8 +41,8 @@ class Cut(NamedTuple):
 class Segment:
     """The risks between two known points, with a cut for each end. The safest has no ``safer`` point."""
 
-    safer: Point | None
-    cheaper: Point
+    safer: Line | None
+    cheaper: Line
     steep: Cut
     flat: Cut
     #: The budgets at which a search here has found nothing new.
@@ -86,7 +77,7 @@ class Hull:
         self.q = math.inf if ball.q > 2e8 else ball.q
         self.sigma = _frozen(np.broadcast_to(ball.sigma, network.demand.shape))
         self.alive = undominated(network, network.allowed)
-        self.points: list[Point] = []
+        self.points: list[Line] = []
         self.segments: list[Segment] = []
         self.least_risk = 0.0
 
@@ -115,7 +106,7 @@ class Hull:
                 max(self._bound(segment, budget), least_nominal + budget * self._ends(segment)[0])
                 for segment in self.segments
             ]
-            best.raise_bound(min(least_nominal + budget * self.points[0].risk, *bounds))
+            best.raise_bound(min(least_nominal + budget * self.points[0].protection, *bounds))
             unsettled = [
                 at
                 for at, segment in enumerate(self.segments)
@@ -133,14 +124,14 @@ class Hull:
         self.least_risk = norm(self.sigma * (collection[:, None] + distribution), self.q)
         self.segments.append(Segment(None, self._point(chosen), cut, cut))
 
-    def _point(self, chosen: np.ndarray) -> Point:
+    def _point(self, chosen: np.ndarray) -> Line:
         costs = route_costs(self.network, chosen)
         nominal = float(np.einsum("ij,ij", self.network.demand, costs))
-        self.points.append(Point(nominal, norm(self.sigma * costs, self.q), chosen))
+        self.points.append(Line(nominal, norm(self.sigma * costs, self.q), chosen))
         return self.points[-1]
 
     def _ends(self, segment: Segment) -> tuple[float, float]:
-        return segment.safer.risk if segment.safer else self.least_risk, segment.cheaper.risk
+        return segment.safer.protection if segment.safer else self.least_risk, segment.cheaper.protection
 
     def _bound(self, segment: Segment, budget: float) -> float:
         """The least worst case in a segment. Along a cut it is concave, so it is least at an end."""
@@ -172,7 +163,7 @@ class Hull:
         if search.cost < cutoff * (1 - TIE):
             point = self._point(search.chosen)
             best.offer(point.chosen, point.cost(budget))
-            if point.risk < high and (point.risk > low or safer is None):
+            if point.protection < high and (point.protection > low or safer is None):
                 parts = (
                     Segment(safer, point, segment.steep if safer else cut, cut),
                     Segment(point, cheaper, cut, segment.flat),

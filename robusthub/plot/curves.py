@@ -14,7 +14,7 @@ from .. import checks
 from ..display import count
 from ..labels import printable
 from ..studies.backtest import Backtest
-from ..studies.frontier import Frontier
+from ..studies.envelope import Frontier
 from ..studies.gap_table import GapTable
 from .style import BLUE, COLOURS, GREY, INK, MARKERS, ORANGE, canvas, legend
 
