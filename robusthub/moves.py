@@ -78,8 +78,11 @@ def drift(
 
 def park_idle_nodes(objective: Objective, chosen: np.ndarray, side: SideConstraints | None) -> np.ndarray:
     """Put each node that has no demand and no uncertainty at its nearest hub, in case it gets some."""
-    nearest, chosen = nearest_hubs(objective.network), chosen.copy()
-    nodes = np.flatnonzero(objective.idle_nodes() & (chosen != nearest))
+    idle, chosen = objective.idle_nodes(), chosen.copy()
+    if not idle.any():
+        return chosen
+    nearest = nearest_hubs(objective.network)
+    nodes = np.flatnonzero(idle & (chosen != nearest))
     for trial in _trials(chosen, np.column_stack([nodes, nearest[nodes]]), side, Run()):
         chosen[:] = trial
     return chosen

@@ -36,7 +36,6 @@ class Run:
         self.line: dict[str, Callable[[], str]] = {"task": str, "solve": str}
         self._shown = _redrawable() if progress is None else progress
         self._over, self._breakable = threading.Event(), threading.Event()
-        self._painter = threading.Thread(target=self._paint, daemon=True)
         self._handling = False
 
     @property
@@ -78,6 +77,7 @@ class Run:
         if self._handling:
             signal.signal(signal.SIGINT, self._on_interrupt)
         if self._shown:
+            self._painter = threading.Thread(target=self._paint, daemon=True)
             self._painter.start()
         return self
 

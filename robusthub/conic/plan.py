@@ -17,7 +17,7 @@ from ..presolve import route_cost_range, undominated
 from .settings import FLOW_FORMULATIONS
 
 MAX_VARIABLES = 2_500_000
-BYTES_A_VARIABLE = 3_000  # Measured, with CVXPY's copies and Clarabel's factorisation.
+BYTES_A_VARIABLE = 3_000  # With CVXPY's copies and Clarabel's factorisation, as on AP100/10 with no presolve.
 # A model of up to this many variables takes about a second. A larger one gets a process of its own.
 IN_PROCESS = 40_000
 # Optimistic rates: a model that cannot be solved in time at these is not built.

@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal points or commas, and thousands separators."""
 
+import contextlib
 import math
 import re
 from collections.abc import Callable
@@ -26,6 +27,7 @@ def _style(point: str, thousands: str) -> Callable[[str], float]:
 
 
 STYLES = {".": _style(".", ","), ",": _style(",", ".")}
+_PLAIN, _SURELY_DECIMAL = re.compile(r"[0-9.\n]*"), re.compile(r"\.(?![0-9]{3}(?![0-9]))")
 _THREE_DIGITS = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -61,26 +63,9 @@ def read_numbers(
         shown = "the cell is empty" if code == BLANK else f"{quote(block.values[code])} {problem}"
         return InputError(f"{block.place(row, column, heading)}: {shown}{'. Fill it in.' if code == BLANK else ''}")
 
-    doubtful = [at for at, text in enumerate(texts) if len(text) < 9 and _THREE_DIGITS.fullmatch(text)]
-    readings = {mark: np.array([read(text) for text in texts]) for mark, read in STYLES.items()}
-    misses = {mark: np.isnan(reading).sum() for mark, reading in readings.items()}
-    mark = min(misses, key=misses.__getitem__)
-    if doubtful and decimal:
-        mark = decimal
-    elif doubtful and misses["."] == misses[","]:
-        marks = {"," if "," in texts[at] else "." for at in doubtful}
-        if small and len(marks) == 1:
-            [mark] = marks
-        elif (
-            marks != {"."} or block.delimiter == ";" or (block.delimiter == "\t" and 0 < len(doubtful) < len(texts) - 1)
-        ):
-            text = texts[doubtful[0]]
-            raise fail(
-                used[is_text][doubtful[0]],
-                f"could be {STYLES['.'](text):g} or {STYLES[','](text):g}, and no other number tells which. "
-                f"Give the decimal mark: {option('decimal', '.')} or {option('decimal', ',')}.",
-            )
-    numbers[used[is_text]] = readings[mark]
+    mark, numbers[used[is_text]] = _in_one_style(
+        texts, decimal, block.delimiter, small, lambda at, problem: fail(used[is_text][at], problem)
+    )
     empty = np.array(
         [blanks and isinstance(value, str) and value in ("", "-", "–", "—") for value in values], dtype=bool
     )
@@ -96,6 +81,35 @@ def read_numbers(
             raise fail(used[at], f"is not a number. {remedy}")
         raise fail(used[at], "is negative. Give 0 or more." if -LARGEST <= found[at] < 0 else "is too large. Check it.")
     return numbers[block.codes]
+
+
+def _in_one_style(
+    texts: np.ndarray, decimal: str | None, delimiter: str, small: bool, fail: Callable[[int, str], InputError]
+) -> tuple[str, np.ndarray]:
+    """The decimal mark under which most texts are numbers, and their values."""
+    joined = "\n".join(texts)
+    # The usual case, at C speed: only digits and points, and a point that cannot be a thousands separator.
+    if decimal != "," and _PLAIN.fullmatch(joined) and ("." not in joined or _SURELY_DECIMAL.search(joined)):
+        with contextlib.suppress(ValueError):
+            return ".", np.where(texts == "", np.nan, texts).astype(float)
+    doubtful = [at for at, text in enumerate(texts) if len(text) < 9 and _THREE_DIGITS.fullmatch(text)]
+    readings = {mark: np.array([read(text) for text in texts]) for mark, read in STYLES.items()}
+    misses = {mark: np.isnan(reading).sum() for mark, reading in readings.items()}
+    mark = min(misses, key=misses.__getitem__)
+    if doubtful and decimal:
+        mark = decimal
+    elif doubtful and misses["."] == misses[","]:
+        marks = {"," if "," in texts[at] else "." for at in doubtful}
+        if small and len(marks) == 1:
+            [mark] = marks
+        elif marks != {"."} or delimiter == ";" or (delimiter == "\t" and 0 < len(doubtful) < len(texts) - 1):
+            text = texts[doubtful[0]]
+            raise fail(
+                doubtful[0],
+                f"could be {STYLES['.'](text):g} or {STYLES[','](text):g}, and no other number tells which. "
+                f"Give the decimal mark: {option('decimal', '.')} or {option('decimal', ',')}.",
+            )
+    return mark, readings[mark]
 
 
 def _native(value: object) -> float:
