@@ -14,7 +14,7 @@ TOULBAR2_LIMIT = 30
 def toulbar2(network: rh.Network) -> tuple[float, float, bool]:
     """Seconds of search alone, the cost of its allocation, and whether it finished. Run it in a new process.
 
-    Its default settings are used: virtual arc consistency made it 2 to 10 times slower on these instances.
+    Its default settings are used: virtual arc consistency made it 2 to 10 times slower on four of these instances.
     """
     import pytoulbar2
 
