@@ -59,7 +59,7 @@ class GapTable(Sequence[Comparison], Result):
         return to_markdown(self._select(columns))
 
     def to_latex(self, columns: Sequence[str] | None = None) -> str:
-        """A booktabs ``tabular`` of some gap columns; by default those that a paper needs, so that it fits a page."""
+        """A booktabs ``tabular`` of some gap columns; by default the costs, the gaps and what tells rows apart."""
         return to_latex(self._telling() if columns is None else self._select(columns), _LATEX_HEADS)
 
     def _select(self, columns: Sequence[str] | None) -> pd.DataFrame:
