@@ -13,6 +13,8 @@ from .network import Network
 #: A function from the (n, k) CVXPY variable x to a list of linear constraints on it.
 Constraints = Callable[[Any], Any]
 
+#: What an InfeasibleError says, whichever model found it out.
+IMPOSSIBLE = "No allocation meets the constraints. Loosen them, or allow more hubs."
 _EXAMPLE = "such as lambda x: [outflow @ x <= capacity]"
 
 

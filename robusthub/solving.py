@@ -78,7 +78,9 @@ class Solver:
         repeated: bool = False,
     ) -> None:
         self.objective, self.settings = Objective(network, uncertainty), settings
-        self._has_set, self._nominal, self._repeated = uncertainty is not None, nominal, repeated
+        self._has_set, self._repeated = uncertainty is not None, repeated
+        # The search knows no side constraints, so a nominal optimum under them tells it nothing.
+        self._nominal = (nominal.hub_positions, nominal.lower_bound) if nominal and settings.side is None else None
         # A proof within the default tolerance would leave the last digits of Gap1 in doubt, and going
         # on to the end costs next to nothing. So only a looser tolerance stops a search early.
         self._enough = settings.tolerance if settings.tolerance > TOLERANCE else min(settings.tolerance, 1e-9)
@@ -200,10 +202,8 @@ class Solver:
 
         ball = isinstance(objective.uncertainty, NormBall)
         if ball not in self._hulls:
-            free = self._nominal if self.settings.side is None else None
-            known = (free.hub_positions, free.lower_bound) if free else None
             self._hulls[ball] = Hull(
-                objective if ball else Objective(objective.network), self._enough / 4 + 1e-14, known
+                objective if ball else Objective(objective.network), self._enough / 4 + 1e-14, self._nominal
             )
         return self._hulls[ball]
 

@@ -7,6 +7,7 @@ import cvxpy as cp
 import highspy
 import numpy as np
 
+from ..constraints import IMPOSSIBLE
 from ..errors import InfeasibleError
 from ..incumbent import Incumbent
 from ..run import Run
@@ -84,7 +85,7 @@ def _branch_and_cut(problem: Any, program: Program, best: Incumbent, slack: floa
     highs.run()
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible and best.chosen is None:
-        raise InfeasibleError("No allocation meets the constraints. Loosen them, or allow more hubs.")
+        raise InfeasibleError(IMPOSSIBLE)
     if status != highspy.HighsModelStatus.kOptimal:
         best.out_of_time = status == highspy.HighsModelStatus.kTimeLimit
         return None

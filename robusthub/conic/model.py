@@ -6,7 +6,7 @@ from typing import Any
 import cvxpy as cp
 
 from .. import checks
-from ..constraints import Constraints, call
+from ..constraints import IMPOSSIBLE, Constraints, call
 from ..display import count
 from ..errors import InfeasibleError, SolveError
 from ..evaluate import Objective
@@ -51,7 +51,7 @@ class Model:
         pick_formulation(self.formulation, objective, robust=False)  # A new budget may rule "uniform" out.
         status = run_solver(self.problem, solver, solver_options)
         if status == cp.INFEASIBLE:
-            raise InfeasibleError("No allocation meets the constraints. Loosen them, or allow more hubs.")
+            raise InfeasibleError(IMPOSSIBLE)
         if status != cp.OPTIMAL:
             raise SolveError(
                 f'{solver} ended with the status "{status}", so its value is not to be trusted. '

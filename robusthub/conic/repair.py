@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
+from ..constraints import IMPOSSIBLE
 from ..errors import InfeasibleError
 from ..incumbent import Incumbent
 from ..moves import move_costs
@@ -35,7 +36,7 @@ def repair(best: Incumbent, chosen: np.ndarray, run: Run) -> None:
             options={"node_limit": 100, "mip_rel_gap": 0.02, "time_limit": run.remaining},
         )
         if found.status == SOLVED_INFEASIBLE and best.chosen is None:
-            raise InfeasibleError("No allocation meets the constraints. Loosen them, or allow more hubs.")
+            raise InfeasibleError(IMPOSSIBLE)
         before = best.cost
         if found.x is not None:
             best.offer_polished(found.x.reshape(n, k).argmax(axis=1), run)

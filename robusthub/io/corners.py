@@ -51,7 +51,7 @@ def find_corners(sheet: Sheet, dialect: Dialect) -> list[Corner]:
             _require_plain_corner(sheet, first, dialect)
             # A second header may run inside the first on both sides, or crosswise.
             inner = (Corner(row + 1, beside) for beside in (column + 1, column - 1))
-            return [first, *itertools.islice((each for each in inner if _is_second_header(sheet, first, each)), 1)]
+            return [first, *(each for each in inner if _is_second_header(sheet, first, each))][:2]
     return []
 
 

@@ -69,10 +69,12 @@ def _encoding(content: bytes, name: str, dialect: Dialect) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
+        if dialect.encoding:
+            return dialect.encoding
         # UTF-8 with a few stray bytes is damaged. Read as a code page, each of its names would change.
         text = content.decode(errors="replace")
         damaged = len(text) - len(text.encode("ascii", "ignore")) > 4 * text.count("\ufffd")
-        return dialect.encoding or ("utf-8" if damaged else _code_page(content, name, dialect))
+        return "utf-8" if damaged else _code_page(content, name, dialect)
     return "utf-8"
 
 
