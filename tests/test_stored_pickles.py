@@ -1,4 +1,4 @@
-"""What version 0.1 pickled still loads, prints and gives the figures that it gave then. Never edit those files."""
+"""What each release pickled still loads, prints and gives the figures that it gave then. Never edit those files."""
 
 import json
 import pickle
@@ -9,12 +9,15 @@ import pytest
 
 import robusthub as rh
 
-FOLDER = Path(__file__).parent / "stored" / "pickles-0.1"
-RECORD = json.loads((FOLDER / "record.json").read_text(encoding="utf-8"))
+STORED = Path(__file__).parent / "stored"
+RECORDS = {
+    folder.name: json.loads((folder / "record.json").read_text(encoding="utf-8"))
+    for folder in sorted(STORED.glob("pickles-*"))
+}
 
 
-def load(name):
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+def load(release, name):
+    return pickle.loads((STORED / release / f"{name}.pickle").read_bytes())
 
 
 def figures(value, network):
@@ -30,6 +33,12 @@ def figures(value, network):
             return [rh.solve(network, value.replace(budget=value.budget / 2)).cost]
         case rh.Conic():
             return [value.rounds, rh.solve(network, method=value).cost]
+        case rh.Capacity() | rh.MaxMoves():
+            return [rh.solve(network, constraints=value).cost]
+        case rh.Model():
+            return [round(value.solve(), -2)]
+        case rh.Report():
+            return [len(value.inputs), value.title in value.to_html()]
         case rh.Solution():
             changed = value.replace(seconds=0.0)
             return [changed.cost, changed.optimality_gap, value.network.cost(value.to_frame())]
@@ -39,16 +48,16 @@ def figures(value, network):
             return [value.uncertainty.budget, rh.solve(value.network, value.uncertainty).cost]
         case rh.Frontier():
             return [*value.breakpoints, value.at(3).cost, value.at(3).lower_bound, *value.regret([0, 3, 9]).sum()]
-    return value.to_frame().select_dtypes("number").to_numpy(dtype=float).ravel().tolist()
+    return value.to_frame().select_dtypes("number").to_numpy(dtype=float, na_value=float("nan")).ravel().tolist()
 
 
-@pytest.mark.parametrize("name", RECORD)
-def test_a_pickle_of_the_first_release(name):
-    if name == "backtest" and int(pd.__version__.partition(".")[0]) < 3:
+@pytest.mark.parametrize(("release", "name"), [(release, name) for release in RECORDS for name in RECORDS[release]])
+def test_a_pickle_of_a_release(release, name):
+    if "backtest" in name and int(pd.__version__.partition(".")[0]) < 3:
         pytest.skip("it holds DataFrames of pandas 3, which an older pandas cannot load")
-    value = load(name)
-    assert str(value) == RECORD[name]["text"]
-    assert figures(value, load("network")) == pytest.approx(RECORD[name]["figures"], rel=1e-9)
+    value, record = load(release, name), RECORDS[release][name]
+    assert str(value) == record["text"]
+    assert figures(value, load(release, "network")) == pytest.approx(record["figures"], rel=1e-9, nan_ok=True)
     assert str(pickle.loads(pickle.dumps(value))) == str(value)
     if hasattr(value, "_repr_html_"):
-        assert value._repr_html_().startswith("<div")
+        assert value._repr_html_().startswith(("<div", "<iframe"))
