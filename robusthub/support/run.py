@@ -1,4 +1,4 @@
-"""One call's deadline, its Ctrl-C and its progress line."""
+"""The one limit on a call's work: its deadline, its steps and Ctrl-C. Also its progress line."""
 
 import copy
 import math
@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any, Self
 
 from ..errors import InputError
@@ -21,8 +22,19 @@ REDRAW_SECONDS = 0.25
 POLL_SECONDS = 0.02
 
 
+@dataclass(slots=True)
+class Allowance:
+    """The steps that some work may take, and has taken."""
+
+    most: float
+    spent: float = 0.0
+
+
 class Run:
-    """The clock that all the work of one call shares. Use it in a ``with`` statement.
+    """The limit that all the work of one call shares. Use it in a ``with`` statement.
+
+    Work is also counted in steps, since a limit on those gives the same answer on every machine. A step is about one
+    pair of choices visited, or a nanosecond.
 
     Inside, Ctrl-C only sets a flag, so that no search is torn halfway through an update and its bound
     stays valid. A second Ctrl-C raises KeyboardInterrupt as usual.
@@ -35,6 +47,7 @@ class Run:
         self.started = time.perf_counter()
         self.deadline = self.started + limit
         self.interrupt = threading.Event()
+        self._allowances: tuple[Allowance, ...] = (Allowance(math.inf),)
         #: The progress line: the outer task's words, then the current solve's.
         self.line: dict[str, Callable[[], str]] = {"task": str, "solve": str}
         self._shows_progress = _can_redraw() if progress is None else progress
@@ -49,10 +62,31 @@ class Run:
 
     @property
     def stopped(self) -> str:
-        """Why work must end now: "interrupted" or "time_limit". Otherwise an empty string."""
+        """Why work must end now: "interrupted", "time_limit" or "steps". Otherwise an empty string."""
         if self.interrupt.is_set():
             return "interrupted"
-        return "time_limit" if time.perf_counter() >= self.deadline else ""
+        if time.perf_counter() >= self.deadline:
+            return "time_limit"
+        for allowance in self._allowances:
+            if allowance.spent > allowance.most:
+                return "steps"
+        return ""
+
+    @property
+    def steps(self) -> float:
+        """The steps spent since the run began, or since `with_steps` made it."""
+        return self._allowances[-1].spent
+
+    def spend(self, steps: float) -> None:
+        """Count some steps, here and in each run that this is a part of."""
+        for allowance in self._allowances:
+            allowance.spent += steps
+
+    def with_steps(self, most: float) -> Self:
+        """The same run, which also stops after this many more steps."""
+        part = copy.copy(self)
+        part._allowances = (*self._allowances, Allowance(most))
+        return part
 
     def share(self, fraction: float) -> Self:
         """The same run, with only a fraction of the time that is left."""

@@ -49,3 +49,13 @@ def test_progress_is_logged_in_lines_and_wiped_from_a_terminal(monkeypatch, kind
             time.sleep(0.001)
     assert "working" in written()
     assert written().endswith(ending)
+
+
+def test_steps_stop_the_part_that_they_limit_and_count_for_the_whole():
+    whole = run.Run().with_steps(10)
+    part = whole.with_steps(4).share(0.5)
+    part.spend(5)
+    assert (part.stopped, whole.stopped, whole.steps) == ("steps", "", 5)
+    later = whole.with_steps(100)
+    later.spend(6)
+    assert (later.stopped, later.steps, whole.steps) == ("steps", 6, 11)
