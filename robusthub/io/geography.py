@@ -15,10 +15,10 @@ from .values.coordinates import Points, distances, points_in_rows, read_points
 from .values.distances import distance_matrix, no_distances
 from .values.flaws import flaws
 from .values.labels import is_numbering, places_among
-from .values.lanes import Lanes, read_lanes
+from .values.long_table import LongTable, read_lanes
 from .values.matrices import Matrix
 
-Table = TypeVar("Table", bound=Lanes | Matrix)
+Table = TypeVar("Table", bound=LongTable | Matrix)
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def located(flows: Table, where: Whereabouts, dialect: Dialect) -> tuple[Table, 
     if where.coordinates is not None:
         points = read_points(where.coordinates, nodes, flows.labelled, dialect)
     elif where.are_in_rows(dialect):
-        if not isinstance(flows, Lanes) or flows.shape.places is None:
+        if not isinstance(flows, LongTable) or flows.shape.places is None:
             raise InputError(f"Distances are missing. Give {option('distance')} or {option('coordinates')}.")
         points = points_in_rows(flows, dialect)
 
@@ -87,7 +87,7 @@ def located(flows: Table, where: Whereabouts, dialect: Dialect) -> tuple[Table, 
 
 def sound(table: Table, dialect: Dialect) -> Table:
     """A table without its bad rows, or an error. A matrix has none."""
-    return table.sound(dialect) if isinstance(table, Lanes) else table  # type: ignore[return-value]
+    return table.sound(dialect) if isinstance(table, LongTable) else table  # type: ignore[return-value]
 
 
 def matched(table: Table, nodes: Labels) -> Table:
@@ -105,7 +105,7 @@ def matched(table: Table, nodes: Labels) -> Table:
     return replace(table, labels=nodes)
 
 
-def _with_extra(flows: Lanes | Matrix, extra: list[Any]) -> Labels:
+def _with_extra(flows: LongTable | Matrix, extra: list[Any]) -> Labels:
     known = {label_key(label) for label in flows.labels}
     nodes = flows.labels + tuple({label_key(label): label for label in extra if label_key(label) not in known}.values())
     require_size(len(nodes), flows.name)
@@ -131,12 +131,12 @@ def _unplaced(flows: Table, missing: list[Any], extra: list[Any], cause: str, me
         raise _misnumbered(flows, missing, message)
     if isinstance(flows, Matrix) or (places_among(extra, missing) >= 0).any():
         raise InputError(message)
-    assert isinstance(flows, Lanes)
+    assert isinstance(flows, LongTable)
     is_bad = flows.touching(places_among(flows.labels, missing) >= 0)
     return flows.flawed(flaws(f"an end that has {cause}", is_bad, lambda _: message))  # type: ignore[return-value]
 
 
-def _misnumbered(flows: Lanes | Matrix, missing: list[Any], message: str) -> InputError:
+def _misnumbered(flows: LongTable | Matrix, missing: list[Any], message: str) -> InputError:
     """The error for a matrix with no labels, whose numbers do not fit the hubs or the places."""
     first, last = flows.labels[0], flows.labels[-1]
     other = option("number_from", int(label_key(first) == "0"))

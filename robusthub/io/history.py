@@ -12,7 +12,7 @@ from ..support.display import amount, count
 from ..support.labels import Labels, as_labels, quote
 from .geography import Whereabouts, located
 from .options import MAX_HISTORY, Columns, Dialect, logger, option
-from .values.lanes import Lanes, read_lanes
+from .values.long_table import LongTable, read_lanes
 from .values.periods import periods_of
 
 
@@ -77,13 +77,13 @@ def read_dated_region(
     return geography.region(mean, **rates), history
 
 
-def _read_log(source: Any, dialect: Dialect, with_places: bool = False) -> Lanes:
+def _read_log(source: Any, dialect: Dialect, with_places: bool = False) -> LongTable:
     lanes = read_lanes(source, "history", dialect, with_places)
-    assert isinstance(lanes, Lanes)
+    assert isinstance(lanes, LongTable)
     return lanes
 
 
-def _history(lanes: Lanes, nodes: Labels, dialect: Dialect) -> History:
+def _history(lanes: LongTable, nodes: Labels, dialect: Dialect) -> History:
     periods, of_row = periods_of(lanes, dialect)
     n = len(nodes)
     size = len(periods) * n * n

@@ -15,7 +15,7 @@ from ..support.labels import as_labels, as_list
 from .geography import Whereabouts, located, matched, sound
 from .options import VALUE_OPTIONS, Columns, Dialect, logger
 from .values.distances import distance_matrix
-from .values.lanes import Lanes, read_lanes
+from .values.long_table import LongTable, read_lanes
 
 
 @overload
@@ -118,7 +118,7 @@ def read_matrix(
         matrix, form = distance_matrix(sound(table, dialect), nodes)
         logger.info(f"Distances: {form}.")
         return matrix
-    if isinstance(table, Lanes):
+    if isinstance(table, LongTable):
         table = table.within(nodes).sound(dialect)
         if kind == "sigma":
             _require_each_once(table)
@@ -127,7 +127,7 @@ def read_matrix(
     return matrix
 
 
-def _require_each_once(table: Lanes) -> None:
+def _require_each_once(table: LongTable) -> None:
     _, first = np.unique(table.cells(table.labels), return_index=True)
     for entry in np.setdiff1d(np.arange(len(table.values)), first, assume_unique=True)[:1]:
         raise InputError(

@@ -16,7 +16,7 @@ from ..shape.ends import coordinates_header
 from ..shape.numbers import as_numbers
 from ..shape.places import PlaceShape, node_of_rows, notice_degrees, place_shape
 from .labels import is_numbering, places_among
-from .lanes import Lanes, read_lanes
+from .long_table import LongTable, read_lanes
 from .numbers import UNKNOWN, absent, in_range, require
 
 _LIMITS = {"latitude": 90, "longitude": 360}
@@ -49,7 +49,7 @@ def read_points(source: Any, nodes: Labels, labelled: bool, dialect: Dialect) ->
     sheets = load_all(source, "coordinates", dialect)
     if len(sheets) > 1 or coordinates_header(sheets[0]) is not None:
         log = read_lanes(source, "places", dialect, with_places=True)
-        if not isinstance(log, Lanes) or log.shape.places is None:
+        if not isinstance(log, LongTable) or log.shape.places is None:
             raise InputError(f"{sheets[0].name} and more are given as the coordinates. Give one table.")
         return points_in_rows(log, dialect)
     shape = place_shape(sheets[0], nodes, dialect)
@@ -106,7 +106,7 @@ def _check_plane(points: np.ndarray, axes: tuple[str, str], name: str, dialect: 
         notice_degrees(known, name)
 
 
-def points_in_rows(log: Lanes, dialect: Dialect) -> Points:
+def points_in_rows(log: LongTable, dialect: Dialect) -> Points:
     """Each label's place: the median over the rows that give one, since a vehicle's own fix jitters."""
     shape = log.shape
     assert shape.places is not None and log.rows is None
@@ -134,7 +134,7 @@ def points_in_rows(log: Lanes, dialect: Dialect) -> Points:
     return Points(log.labels, points, axes, log.name, [], form + ", by each node's median" * bool(strays.any()))
 
 
-def _notice_namesakes(log: Lanes, points: np.ndarray, owners: np.ndarray, strays: np.ndarray) -> None:
+def _notice_namesakes(log: LongTable, points: np.ndarray, owners: np.ndarray, strays: np.ndarray) -> None:
     """Speak up where so many of a node's rows lie far from its median that one name may stand for two places."""
     extent = (np.nanmax(points, axis=0) - np.nanmin(points, axis=0)).max()
     far, rows = np.bincount(owners, strays > extent / 10), np.bincount(owners)

@@ -7,11 +7,11 @@ from ...support.display import count
 from ...support.labels import Labels, listing, quote, suggestion
 from ..options import notice, option
 from .labels import places_among
-from .lanes import Lanes
+from .long_table import LongTable
 from .matrices import Matrix
 
 
-def no_distances(table: Lanes | Matrix, missing: list[object]) -> str:
+def no_distances(table: LongTable | Matrix, missing: list[object]) -> str:
     """The message for nodes that a table never names."""
     return (
         f"{table.name}: no distances for {listing(missing)}. Add them, or use a name that is there. "
@@ -19,7 +19,7 @@ def no_distances(table: Lanes | Matrix, missing: list[object]) -> str:
     )
 
 
-def distance_matrix(table: Lanes | Matrix, nodes: Labels, hubs: Labels = ()) -> tuple[np.ndarray, str]:
+def distance_matrix(table: LongTable | Matrix, nodes: Labels, hubs: Labels = ()) -> tuple[np.ndarray, str]:
     """(n, n) distances, and how they were read.
 
     Given fixed ``hubs``, a distance between two other nodes is never used. It may be missing, and is then 0.
@@ -34,7 +34,7 @@ def distance_matrix(table: Lanes | Matrix, nodes: Labels, hubs: Labels = ()) -> 
             f"{count(len(own), 'place')}, as {matrix[own[0], own[0]]:g} for {quote(nodes[own[0]])}."
         )
     np.fill_diagonal(matrix, np.nan)
-    one_way = _mirror(matrix, is_long=isinstance(table, Lanes), to_hubs=bool(hubs))
+    one_way = _mirror(matrix, is_long=isinstance(table, LongTable), to_hubs=bool(hubs))
     np.fill_diagonal(matrix, 0)
     is_missing = np.isnan(matrix)
     matrix[is_missing] = 0
@@ -49,7 +49,7 @@ def distance_matrix(table: Lanes | Matrix, nodes: Labels, hubs: Labels = ()) -> 
     return matrix, f"{table.name}, {table.form}{'; one direction serves for both' if one_way else ''}{spare}"
 
 
-def _spread(table: Lanes, at: np.ndarray, n: int) -> np.ndarray:
+def _spread(table: LongTable, at: np.ndarray, n: int) -> np.ndarray:
     """A long table's distances among the nodes, with NaN for those that it lacks."""
     entries = np.flatnonzero((at[table.origins] >= 0) & (at[table.destinations] >= 0) & ~np.isnan(table.values))
     origins, destinations, values = at[table.origins[entries]], at[table.destinations[entries]], table.values[entries]

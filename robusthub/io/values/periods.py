@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...support.labels import label_key, quote
 from ..options import Dialect, logger, notice, option
 from .labels import natural_order
-from .lanes import Lanes
+from .long_table import LongTable
 
 _FREQUENCIES = {"day": "D", "week": "W-SUN", "month": "M"}
 _COARSE = re.compile(r"\d{4}-(W\d\d|Q\d|\d\d)")
@@ -23,7 +23,7 @@ class Periods(NamedTuple):
     of_row: np.ndarray
 
 
-def periods_of(lanes: Lanes, dialect: Dialect) -> Periods:
+def periods_of(lanes: LongTable, dialect: Dialect) -> Periods:
     """The periods of a history's sound rows."""
     times = lanes.times
     assert times is not None
@@ -52,7 +52,7 @@ def periods_of(lanes: Lanes, dialect: Dialect) -> Periods:
     return Periods(labels, of_day[day_of_row])
 
 
-def _require_one_time_a_day(lanes: Lanes, hours: np.ndarray, day_of_row: np.ndarray) -> None:
+def _require_one_time_a_day(lanes: LongTable, hours: np.ndarray, day_of_row: np.ndarray) -> None:
     """Times of one day are not merged unasked."""
     opens, closes = _hours_open(hours, day_of_row)
     if (opens != closes).any():

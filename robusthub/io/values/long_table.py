@@ -21,7 +21,7 @@ from .numbers import UNKNOWN, absent, in_range, problem
 
 
 @dataclass(frozen=True)
-class Lanes:
+class LongTable:
     """An entry for each row of a long table. Origins and destinations are places in ``labels``.
 
     Until `sound` has been called, there may be rows with ``flaws``, whose ends may be -1 and whose values NaN.
@@ -64,11 +64,11 @@ class Lanes:
         is_chosen = np.append(is_chosen, False)  # For -1.
         return is_chosen[self.origins] | is_chosen[self.destinations]
 
-    def flawed(self, more: Sequence[Flaw]) -> "Lanes":
+    def flawed(self, more: Sequence[Flaw]) -> "LongTable":
         """The lanes with further flaws."""
         return replace(self, flaws=[*self.flaws, *more])
 
-    def within(self, nodes: Labels) -> "Lanes":
+    def within(self, nodes: Labels) -> "LongTable":
         """The lanes with a flaw in each entry that names no node."""
         is_stranger = places_among(self.labels, nodes) < 0
         if not is_stranger.any():
@@ -84,7 +84,7 @@ class Lanes:
 
         return self.flawed(flaws("an end that is no node", self.touching(is_stranger), message))
 
-    def sound(self, dialect: Dialect) -> "Lanes":
+    def sound(self, dialect: Dialect) -> "LongTable":
         """The lanes without their flawed rows, and without the labels that only those had; or else an error."""
         if not self.flaws:
             return self
@@ -117,7 +117,7 @@ class Lanes:
         return np.bincount(self.cells(nodes), self.values, n * n).reshape(n, n)
 
 
-def read_lanes(source: Any, kind: str, dialect: Dialect, with_places: bool = False) -> Lanes | Matrix:
+def read_lanes(source: Any, kind: str, dialect: Dialect, with_places: bool = False) -> LongTable | Matrix:
     """The "demand", "history", "distance" or "sigma" of a source; ``with_places``, the coordinates in its rows too."""
     shape = lane_shape(load_all(source, kind, dialect), kind, dialect, with_places)
     table = _read_long(shape, kind, dialect) if isinstance(shape, LongShape) else read_grid(shape, kind)
@@ -126,14 +126,14 @@ def read_lanes(source: Any, kind: str, dialect: Dialect, with_places: bool = Fal
     return table
 
 
-def _read_long(shape: LongShape, kind: str, dialect: Dialect) -> Lanes:
+def _read_long(shape: LongShape, kind: str, dialect: Dialect) -> LongTable:
     found = [Flaw("too many cells", np.array(shape.spilled), shape.spill)] if shape.spilled else []
     labels, (origins, destinations), unnamed = column_labels(shape.rows, shape.origin, shape.destination)
     values, unread = _values(shape, kind)
     values[list(shape.spilled)] = np.nan
     times, undated = read_times(shape, dialect) if shape.when else (None, [])
     found += unnamed + unread + undated
-    return Lanes(shape, kind in ("demand", "history"), labels, origins, destinations, values, times, found)
+    return LongTable(shape, kind in ("demand", "history"), labels, origins, destinations, values, times, found)
 
 
 def _values(shape: LongShape, kind: str) -> tuple[np.ndarray, list[Flaw]]:
