@@ -13,7 +13,7 @@ from ..support.labels import Labels, as_labels, quote
 from .geography import Whereabouts, located
 from .options import MAX_HISTORY, Columns, Dialect, logger, option
 from .values.long_table import LongTable, read_lanes
-from .values.periods import periods_of
+from .values.periods import periods_of, selected
 
 
 def read_history(
@@ -24,6 +24,10 @@ def read_history(
     period_column: Columns | None = None,
     day_first: bool | None = None,
     empty_periods: str | None = None,
+    since: Any = None,
+    until: Any = None,
+    exclude: Any = None,
+    holidays: str | None = None,
     origin_column: str | int | None = None,
     destination_column: str | int | None = None,
     amount_column: str | int | None = None,
@@ -50,6 +54,12 @@ def read_history(
     empty_periods
         Whether a day, week or month with no rows is "zero" demand, or no data to "skip". By default, where the
         dates are grouped, it is zero, with a `Notice`.
+    since, until
+        The first and the last date to keep.
+    exclude
+        Dates to leave out: a date, a range such as ``"2024-12-23..2025-01-03"``, or a list of those.
+    holidays
+        A country's code, such as "US" or "DE-BY". Its public holidays are left out.
     skip_bad_rows
         Leave out the rows that cannot be used or that name none of the ``nodes``, with a `Notice`.
     """
@@ -80,7 +90,7 @@ def read_dated_region(
 def _read_log(source: Any, dialect: Dialect, with_places: bool = False) -> LongTable:
     lanes = read_lanes(source, "history", dialect, with_places)
     assert isinstance(lanes, LongTable)
-    return lanes
+    return selected(lanes, dialect)
 
 
 def _history(lanes: LongTable, nodes: Labels, dialect: Dialect) -> History:

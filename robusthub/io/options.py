@@ -85,6 +85,10 @@ class Dialect:
     period_column: Columns | None = None
     day_first: bool | None = None
     empty_periods: str | None = None
+    since: Any = None
+    until: Any = None
+    exclude: Any = None
+    holidays: str | None = None
     layout: str | None = None
     number_from: int = 0
     decimal: str | None = None

@@ -14,6 +14,7 @@ from ..support.display import amount, count
 from ..support.labels import as_labels, as_list
 from .geography import Whereabouts, located, matched, sound
 from .options import VALUE_OPTIONS, Columns, Dialect, logger
+from .values.dates import notice_span
 from .values.distances import distance_matrix
 from .values.long_table import LongTable, read_lanes
 
@@ -72,10 +73,14 @@ def read_tables(  # type: ignore[misc]
     return region if hubs is None else region.with_hubs(fixed)
 
 
-def read_region(demand: Any, where: Whereabouts, dialect: Dialect, rates: dict[str, float]) -> Region:
-    """The work of `read_tables`."""
+def read_region(
+    demand: Any, where: Whereabouts, dialect: Dialect, rates: dict[str, float], tell_span: bool = False
+) -> Region:
+    """The work of `read_tables`. With ``tell_span``, a log that has dates draws a notice."""
     dialect = replace(dialect, hints=(*where.extra_nodes, *where.hubs))
     flows, geography = located(read_lanes(demand, "demand", dialect, where.are_in_rows(dialect)), where, dialect)
+    if tell_span and isinstance(flows, LongTable):
+        notice_span(flows.shape, dialect)
     matrix = flows.amounts(geography.nodes)
     logger.info(
         f"Read {count(len(matrix), 'node')}, {count(np.count_nonzero(matrix), 'lane')}, total demand "

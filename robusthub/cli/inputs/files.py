@@ -21,6 +21,7 @@ logger = logging.getLogger("robusthub")
 
 RATES = "collection_rate transfer_rate distribution_rate"
 TABLE = "origin_column destination_column layout number_from decimal encoding skip_bad_rows"
+PERIODS = "period period_column day_first empty_periods since until exclude holidays"
 PLACES = "distance coordinates distance_column node_column latitude_column longitude_column axes"
 
 
@@ -45,7 +46,7 @@ def read(options: Options, extra: Sequence[str], *, are_hubs: bool = False) -> D
     where = Whereabouts(options.distance, options.coordinates, extra, as_labels(extra, "hubs") if are_hubs else ())
     dialect = Dialect.of({name: value for name, value in vars(options).items() if value is not None})
     if options.demand is not None:
-        return Data(read_region(options.demand, where, dialect, rates))
+        return Data(read_region(options.demand, where, dialect, rates, tell_span=True))
     return Data(*read_dated_region(options.history, where, dialect, rates))
 
 
@@ -68,4 +69,4 @@ def check(options: Options) -> None:
             f"is for --demand or --history, not {sources[0]}. Leave it out.",
         )
     if options.history is None:
-        options.refuse("period period_column day_first empty_periods", "is for --history. Leave it out.")
+        options.refuse(PERIODS, "is for --history. Leave it out.")

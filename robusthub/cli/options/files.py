@@ -53,6 +53,12 @@ class Reading:
     empty_periods: Annotated[
         str | None, option("Whether a period with no rows is no demand or no data.", "zero|skip")
     ] = None
+    since: Annotated[str | None, option("The first date of --history to use.", "DATE")] = None
+    until: Annotated[str | None, option("The last date of --history to use.", "DATE")] = None
+    exclude: Annotated[
+        list[str] | None, option("Dates of --history to leave out, as 2024-05-01,2024-12-23..2025-01-03.", "DATES")
+    ] = None
+    holidays: Annotated[str | None, option("Leave out a country's public holidays, as US or DE-BY.", "CODE")] = None
     axes: Annotated[str | None, option("What coordinates are that have no header, or x and y.", "latlon|lonlat|xy")] = (
         None
     )

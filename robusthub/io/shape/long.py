@@ -42,6 +42,8 @@ class LongShape:
     #: Whether the periods are dates and not mere names; and whether 01/02/2024 is in February.
     dated: bool = False
     day_first: bool | None = None
+    #: The tables that were stacked, with all their columns.
+    parts: Sequence["LongShape"] = ()
 
     def __str__(self) -> str:
         order = {True: "; the day comes first", False: "; the month comes first", None: ""}[self.day_first]
@@ -71,6 +73,12 @@ def long_shape(sheets: Sequence[Sheet], kind: str, dialect: Dialect, with_places
     if shape.places is not None:
         points = rows.body.part(columns=list(shape.places.columns))
         shape = replace(shape, place_decimal=decimal_mark(points, dialect.decimal, small="x" not in shape.places.axes))
+    return with_date_order(shape, dialect)
+
+
+def with_date_order(shape: LongShape, dialect: Dialect) -> LongShape:
+    """The shape, knowing whether its periods are dates, and whether those have the day or the month first."""
+    rows = shape.rows
     if "date" not in shape.when:
         return replace(shape, dated=bool(shape.when))
     dates = rows.body.part(columns=[shape.when["date"]])
@@ -139,6 +147,7 @@ def _stacked(shapes: Sequence[LongShape], dialect: Dialect) -> LongShape:
         places=first.places and first.places._replace(columns=tuple(range(after, after + 4))),
         unit="cell" if first.side_by_side else "row",
         spilled=spilled,
+        parts=shapes,
         spill=next((shape.spill for shape in shapes if shape.spill), ""),
     )
 

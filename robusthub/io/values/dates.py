@@ -3,6 +3,7 @@
 import contextlib
 import datetime as dt
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ...errors import InputError
 from ...support.labels import quote
-from ..options import Dialect, option
-from ..shape.dates import as_day, without_clock
-from ..shape.long import LongShape
-from ..shape.periods import part_number
+from ..options import Dialect, notice, option
+from ..shape.dates import are_dates, as_day, without_clock
+from ..shape.long import LongShape, with_date_order
+from ..shape.periods import part_number, period_columns
 from .flaws import Flaw, flaws
 from .labels import as_label
 
@@ -66,6 +68,34 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
         return f"{place}: {quote(shown)} is not a date. Write it as 2024-01-31{remedy}."
 
     return times, flaws("no date", is_bad[times.codes], message)
+
+
+def notice_span(shape: LongShape, dialect: Dialect) -> None:
+    """Tell that a log of several dates is added up as if it were the demand of one period."""
+    dates = [date for part in shape.parts or [shape] for date in _dates_in(part, dialect)]
+    dates = sorted(dates) if all(isinstance(date, np.datetime64) for date in dates) else dates
+    if len(set(dates)) > 1:
+        notice(
+            f"{shape.rows.body.name} has dates from {dates[0]} to {dates[-1]}, and all are added up as one period's "
+            "demand. Capacities and opening costs must be for that whole span. To plan for a day, a week or a month, "
+            "give the log as --history with --period."
+        )
+
+
+def _dates_in(shape: LongShape, dialect: Dialect) -> list[Any]:
+    """A table's days. Where they cannot be read without an option, its first and last date as they are written."""
+    rows, ends = shape.rows, (shape.origin, shape.destination)
+    with contextlib.suppress(InputError):
+        when, _ = period_columns(rows, dialect, ends)
+        if (
+            when
+            and (days := read_times(with_date_order(replace(shape, when=when), dialect), dialect)[0].days) is not None
+        ):
+            return list(days[~np.isnat(days)])
+    for at in range(len(rows.headings)):
+        if at not in (*ends, shape.value) and are_dates(rows.body.sample(at)):
+            return [quote(rows.body.cell(row, at)) for row in (0, -1)]
+    return []
 
 
 def _from_iso(texts: pa.ChunkedArray) -> Times | None:

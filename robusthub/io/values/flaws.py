@@ -12,23 +12,29 @@ from ..shape.long import LongShape
 
 
 class Flaw(NamedTuple):
-    """Some rows with one cause, as "no origin", and a message about the first of them."""
+    """Some rows with one cause, as "no origin", and what to say about one of them."""
 
     cause: str
     rows: np.ndarray
-    message: str
+    message: Callable[[int], str]
 
 
 def flaws(cause: str, is_bad: np.ndarray, message: Callable[[int], str]) -> list[Flaw]:
-    """The flaw of the rows that are bad, if any are. ``message`` is given the first of them."""
+    """The flaw of the rows that are bad, if any are."""
     rows = np.flatnonzero(is_bad)
-    return [Flaw(cause, rows, message(int(rows[0])))] if len(rows) else []
+    return [Flaw(cause, rows, message)] if len(rows) else []
 
 
-def sound_rows(found: Sequence[Flaw], shape: LongShape, values: np.ndarray, is_demand: bool, skip: bool) -> np.ndarray:
-    """Which rows have no flaw. A row with several counts under the first."""
-    is_sound, causes = np.ones(len(values), dtype=bool), []
-    total = values[values > 0].sum()
+def sound_rows(
+    found: Sequence[Flaw], shape: LongShape, values: np.ndarray, is_wanted: np.ndarray, is_demand: bool, skip: bool
+) -> np.ndarray:
+    """Which of the wanted rows have no flaw. A row with several counts under the first."""
+    found = [flaw._replace(rows=rows) for flaw in found if len(rows := flaw.rows[is_wanted[flaw.rows]])]
+    if not found:
+        return is_wanted
+    is_sound, causes = is_wanted.copy(), []
+    total, wanted = values[is_wanted & (values > 0)].sum(), np.count_nonzero(is_wanted)
+    first = found[0].message(int(found[0].rows[0]))
 
     def share(rows: np.ndarray) -> str:
         amounts = values[rows]
@@ -44,16 +50,14 @@ def sound_rows(found: Sequence[Flaw], shape: LongShape, values: np.ndarray, is_d
         if len(rows := flaw.rows[is_sound[flaw.rows]]):
             is_sound[rows] = False
             causes.append(f"{len(rows):,} with {flaw.cause}{share(rows) if skip else ''}")
-    bad = f"{np.count_nonzero(~is_sound):,} of {count(len(values), shape.unit)}"
+    bad = f"{np.count_nonzero(is_wanted & ~is_sound):,} of {count(wanted, shape.unit)}"
     if not is_sound.any():
-        raise InputError(
-            found[0].message + (f" None of the {count(len(values), shape.unit)} can be used." * (len(values) > 1))
-        )
+        raise InputError(first + (f" None of the {count(wanted, shape.unit)} can be used." * int(wanted > 1)))
     if not skip:
         raise InputError(
-            f"{found[0].message} In all, {bad} cannot be used: {', '.join(causes)}. "
+            f"{first} In all, {bad} cannot be used: {', '.join(causes)}. "
             f"To leave such rows out, give {option('skip_bad_rows', True)}."
         )
-    in_all = share(np.flatnonzero(~is_sound)) if len(causes) > 1 else ""
-    notice(f"{shape.rows.body.name}: left out {bad}{in_all}: {', '.join(causes)}. The first: {found[0].message}")
+    in_all = share(np.flatnonzero(is_wanted & ~is_sound)) if len(causes) > 1 else ""
+    notice(f"{shape.rows.body.name}: left out {bad}{in_all}: {', '.join(causes)}. The first: {first}")
     return is_sound

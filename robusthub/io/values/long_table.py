@@ -37,6 +37,8 @@ class LongTable:
     flaws: Sequence[Flaw]
     #: The entries' rows in the shape, once some are left out.
     rows: np.ndarray | None = None
+    #: The rows that the user does not want. `sound` leaves them out, whatever their flaws.
+    unwanted: np.ndarray | None = None
     aliases: Labels = ()
     labelled: bool = True
 
@@ -86,9 +88,12 @@ class LongTable:
 
     def sound(self, dialect: Dialect) -> "LongTable":
         """The lanes without their flawed rows, and without the labels that only those had; or else an error."""
-        if not self.flaws:
+        if not self.flaws and self.unwanted is None:
             return self
-        rows = np.flatnonzero(sound_rows(self.flaws, self.shape, self.values, self.is_demand, dialect.skip_bad_rows))
+        is_wanted = np.ones(len(self.values), dtype=bool) if self.unwanted is None else ~self.unwanted
+        rows = np.flatnonzero(
+            sound_rows(self.flaws, self.shape, self.values, is_wanted, self.is_demand, dialect.skip_bad_rows)
+        )
         origins, destinations = self.origins[rows], self.destinations[rows]
         is_used = np.zeros(len(self.labels), dtype=bool)
         is_used[origins] = is_used[destinations] = True
@@ -102,6 +107,7 @@ class LongTable:
             times=self.times and self.times.of(rows),
             flaws=(),
             rows=rows,
+            unwanted=None,
         )
 
     def cells(self, nodes: Labels) -> np.ndarray:
@@ -127,7 +133,7 @@ def read_lanes(source: Any, kind: str, dialect: Dialect, with_places: bool = Fal
 
 
 def _read_long(shape: LongShape, kind: str, dialect: Dialect) -> LongTable:
-    found = [Flaw("too many cells", np.array(shape.spilled), shape.spill)] if shape.spilled else []
+    found = [Flaw("too many cells", np.array(shape.spilled), lambda _: shape.spill)] if shape.spilled else []
     labels, (origins, destinations), unnamed = column_labels(shape.rows, shape.origin, shape.destination)
     values, unread = _values(shape, kind)
     values[list(shape.spilled)] = np.nan
@@ -155,5 +161,4 @@ def _values(shape: LongShape, kind: str) -> tuple[np.ndarray, list[Flaw]]:
     found = [] if kind == "distance" else flaws(f"no {noun}", is_absent, message)
     found += flaws(f"an unreadable {noun}", is_bad & ~is_absent & ~is_negative, message)
     found += flaws(f"a negative {noun}", is_negative, message)
-    values[is_bad] = np.nan
-    return values, sorted(found, key=lambda flaw: flaw.rows[0])
+    return np.where(is_bad, np.nan, values), sorted(found, key=lambda flaw: flaw.rows[0])
