@@ -39,12 +39,12 @@ from .studies.calibrate import (
     calibrate as calibrate,
     simulate as simulate,
 )
-from .studies.compare import Comparison as Comparison, compare as compare
-from .studies.envelope import Frontier as Frontier
-from .studies.frontier import frontier as frontier
-from .studies.gap_table import GapTable as GapTable
+from .studies.comparing.comparison import Comparison as Comparison, compare as compare
+from .studies.comparing.gap_table import GapTable as GapTable
+from .studies.comparing.sweep import gap_table as gap_table, sweep as sweep
+from .studies.frontiers.frontier import Frontier as Frontier
+from .studies.frontiers.tracing import frontier as frontier
 from .studies.rolling import rolling_backtest as rolling_backtest
-from .studies.sweep import gap_table as gap_table, sweep as sweep
 from .uncertainty import (
     Ellipsoid as Ellipsoid,
     GammaBudget as GammaBudget,

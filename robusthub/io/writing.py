@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..studies.compare import Comparison
-from ..studies.gap_table import GapTable
+from ..studies.comparing.comparison import Comparison
+from ..studies.comparing.gap_table import GapTable
 from ..support import checks, display
 from ..support.labels import listing, printable, quote
 from .cells.paths import as_path

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter
 
-from ..studies.compare import OVERLOAD
-from ..studies.envelope import Frontier
-from ..studies.gap_table import GapTable
+from ..studies.comparing.comparison import OVERLOAD
+from ..studies.comparing.gap_table import GapTable
+from ..studies.frontiers.frontier import Frontier
 from ..support import checks
 from ..support.display import budget_text, count
 from ..support.labels import printable

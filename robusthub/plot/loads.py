@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ..constraints.load_table import LOAD_NAMES, load_table
 from ..errors import InputError
 from ..solution import Solution
-from ..studies.compare import Comparison
+from ..studies.comparing.comparison import Comparison
 from ..support.labels import printable
 from .style import BLUE, INK, ORANGE, RED, canvas, legend
 

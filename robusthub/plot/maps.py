@@ -15,7 +15,7 @@ from matplotlib.ticker import Formatter
 
 from ..network import Network, nearest_hubs
 from ..solution import Solution
-from ..studies.compare import Comparison
+from ..studies.comparing.comparison import Comparison
 from ..support import checks
 from ..support.display import amount, count, percent
 from ..support.labels import printable

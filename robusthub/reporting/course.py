@@ -10,9 +10,9 @@ from ..errors import SolveError
 from ..network import Network, hub_positions
 from ..solution import STATUSES
 from ..solving.settings import Settings
-from ..studies.frontier import frontier, trace
-from ..studies.lines import SAME
-from ..studies.sweep import sweep
+from ..studies.comparing.sweep import sweep
+from ..studies.frontiers.lines import SAME
+from ..studies.frontiers.tracing import frontier, trace
 from ..support import checks
 from ..support.run import Run
 from ..uncertainty import UncertaintySet

@@ -8,7 +8,7 @@ from ..constraints import Capacity, MaxMoves, split_constraints
 from ..constraints.side import HubLimits
 from ..evaluate import Objective
 from ..network import Network
-from ..studies.compare import excess_pct
+from ..studies.comparing.comparison import excess_pct
 from ..support.display import amount, count, percent
 from ..support.labels import names, printable
 from ..uncertainty import Ellipsoid, GammaBudget, NormBall, Scenarios, UncertaintySet

@@ -9,7 +9,7 @@ import pytest
 
 import robusthub as rh
 from robusthub.solving.solver import Solver
-from robusthub.studies.jumps import JumpTracer
+from robusthub.studies.frontiers.jumps import JumpTracer
 
 from ..constraints.brute_force import COUNTS, worst_loads
 from ..support import INF, all_sets, costs_of, every_allocation, small_network

@@ -143,7 +143,7 @@ def test_a_solve_that_was_cut_short_is_taken_up_again(monkeypatch):
 def test_short_looks_that_prove_nothing_are_followed_by_proofs(monkeypatch):
     network, sigma = small_network(4, n=6, k=3)
     ellipsoid = all_sets(4, network, sigma)[-1]
-    monkeypatch.setattr("robusthub.studies.crossings.GLANCE_STEPS", 0)
+    monkeypatch.setattr("robusthub.studies.frontiers.crossings.GLANCE_STEPS", 0)
     found = rh.frontier(network, ellipsoid, max_budget=1e100)
     assert found.status == "optimal" and found.breakpoints == pytest.approx(true_breakpoints(network, ellipsoid, INF))
 

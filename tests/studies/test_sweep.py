@@ -9,7 +9,7 @@ import robusthub as rh
 from robusthub.conic import relaxation
 from robusthub.pricing.method import BranchAndPrice
 from robusthub.solving.solver import Solver
-from robusthub.studies import cells
+from robusthub.studies.comparing import cells
 
 from ..support import INF, all_sets, ctrl_c_after, hard_network, small_network
 

@@ -88,7 +88,7 @@ def test_dask_finishes_the_table_when_the_only_copy_of_the_network_is_lost(tmp_p
 
         sent, scatter = [], client.scatter
         monkeypatch.setattr(client, "scatter", lambda *data, **how: sent.extend(scatter(*data, **how)) or sent[-1:])
-        job, pids = sys.modules["robusthub.studies.cells"].Job, client.run(os.getpid)
+        job, pids = sys.modules["robusthub.studies.comparing.cells"].Job, client.run(os.getpid)
         collect = job._collect
 
         def collect_and_end_the_holder(self, *answer):

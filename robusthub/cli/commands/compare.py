@@ -5,8 +5,8 @@ from typing import Any
 
 import robusthub as rh
 
-from ...studies.compare import Comparison
-from ...studies.frontier import first_change
+from ...studies.comparing.comparison import Comparison
+from ...studies.frontiers.tracing import first_change
 from ...support.run import Run
 from ...uncertainty import NormBall
 from ..options import Options

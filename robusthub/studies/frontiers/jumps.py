@@ -10,17 +10,17 @@ import math
 
 import numpy as np
 
-from ..errors import InfeasibleError, SolveError
-from ..evaluate import Objective
-from ..solution import Solution
-from ..solving.impossible import withstood_budget
-from ..solving.settings import Settings
-from ..support import checks
-from ..support.display import count
-from ..support.run import Run
-from .curve import Curve, Stage, Trace
+from ...errors import InfeasibleError, SolveError
+from ...evaluate import Objective
+from ...solution import Solution
+from ...solving.impossible import withstood_budget
+from ...solving.settings import Settings
+from ...support import checks
+from ...support.display import count
+from ...support.run import Run
+from ..curve import Curve, Stage, Trace
+from ..series import Series, persist
 from .lines import ORIGIN, SAME, Edge, Segment, broken_envelope, line_of, next_range
-from .series import Series, persist
 
 SURVEY_BUDGETS = 12
 

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..evaluate import Line, Objective
-from ..network import Network
-from ..solution import Solution
-from ..solving.settings import Settings
-from ..solving.solver import Solver
-from ..support import checks
-from ..support.display import count
-from ..support.run import Run
-from ..uncertainty import NormBall, UncertaintySet
-from .curve import Curve, Stage, Trace
+from ...evaluate import Line, Objective
+from ...network import Network
+from ...solution import Solution
+from ...solving.settings import Settings
+from ...solving.solver import Solver
+from ...support import checks
+from ...support.display import count
+from ...support.run import Run
+from ...uncertainty import NormBall, UncertaintySet
+from ..curve import Curve, Stage, Trace
+from ..series import Series, persist
 from .lines import SAME, envelope, line_of
-from .series import Series, persist
 
 # The steps of branch and price for a first look at a budget: a fraction of a second. A look that finds a new
 # line needs no proof, so the long proofs wait until they are known to be needed, and go from the lowest budget up.

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..support import checks
-from ..support.display import Block, Result, count, to_latex, to_markdown, without_proofs
-from ..support.labels import as_list, printable
-from .compare import OVERLOAD, Comparison, gap_frame
+from ...support import checks
+from ...support.display import Block, Result, count, to_latex, to_markdown, without_proofs
+from ...support.labels import as_list, printable
+from .comparison import OVERLOAD, Comparison, gap_frame
 
 #: A finished comparison, or the row of a cell that failed or was skipped.
 Outcome = Comparison | dict[str, Any]

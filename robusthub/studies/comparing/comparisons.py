@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..network import Network
-from ..solution import TOLERANCE, Solution, judged
-from ..solving.settings import Settings
-from ..support.run import Run
-from ..uncertainty import UncertaintySet
-from .compare import Comparison, as_comparison, contrast
-from .curve import Curve
-from .series import Series
+from ...network import Network
+from ...solution import TOLERANCE, Solution, judged
+from ...solving.settings import Settings
+from ...support.run import Run
+from ...uncertainty import UncertaintySet
+from ..curve import Curve
+from ..series import Series
+from .comparison import Comparison, as_comparison, contrast
 
 
 class Comparisons:

@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..constraints.side import is_overloaded
-from ..errors import InfeasibleError
-from ..evaluate import TIE, Objective, worst_case
-from ..network import Network, as_network
-from ..solution import STATUSES, Solution, load_tables
-from ..solving.settings import Settings
-from ..solving.solver import Solver
-from ..solving.ties import solve_pair
-from ..support.display import Block, Result, count, percent
-from ..support.labels import names
-from ..support.run import Run
-from ..support.values import Value
-from ..uncertainty import UncertaintySet
-from ..uncertainty.base import as_set
-from .series import persist
+from ...conic.settings import Conic
+from ...constraints import Constraints, as_side_constraints
+from ...constraints.side import is_overloaded
+from ...errors import InfeasibleError
+from ...evaluate import TIE, Objective, worst_case
+from ...network import Network, as_network
+from ...solution import STATUSES, Solution, load_tables
+from ...solving.settings import Settings
+from ...solving.solver import Solver
+from ...solving.ties import solve_pair
+from ...support.display import Block, Result, count, percent
+from ...support.labels import names
+from ...support.run import Run
+from ...support.values import Value
+from ...uncertainty import UncertaintySet
+from ...uncertainty.base import as_set
+from ..series import persist
 
 GAP_COLUMNS = (
     *("name", "n", "k", "p", "budget"),

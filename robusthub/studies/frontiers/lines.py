@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..evaluate import Line, Objective
+from ...evaluate import Line, Objective
 
 # Lines or budgets that differ by less than this share are the same.
 SAME = 1e-11

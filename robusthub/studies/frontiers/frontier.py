@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..constraints.side import SideConstraints
-from ..errors import InfeasibleError, SolveError
-from ..evaluate import Line, Objective
-from ..network import Network
-from ..solution import TOLERANCE, Solution, judged, relative_gap
-from ..support import checks
-from ..support.display import Block, Result, budget_text, count, without_proofs
-from ..support.labels import as_list, names
-from ..uncertainty import UncertaintySet
-from .compare import Comparison, as_comparison, excess_pct
-from .curve import Curve, Stage
+from ...constraints.side import SideConstraints
+from ...errors import InfeasibleError, SolveError
+from ...evaluate import Line, Objective
+from ...network import Network
+from ...solution import TOLERANCE, Solution, judged, relative_gap
+from ...support import checks
+from ...support.display import Block, Result, budget_text, count, without_proofs
+from ...support.labels import as_list, names
+from ...uncertainty import UncertaintySet
+from ..comparing.comparison import Comparison, as_comparison, excess_pct
+from ..curve import Curve, Stage
 from .lines import SAME
 
 

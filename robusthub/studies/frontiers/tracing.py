@@ -5,25 +5,25 @@ import time
 
 import numpy as np
 
-from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..constraints.side import SideConstraints
-from ..errors import InfeasibleError, InputError, SolveError
-from ..evaluate import Line, Objective
-from ..improve.moves import drift
-from ..network import Network, as_network
-from ..solution import TOLERANCE
-from ..solving.settings import Settings
-from ..support import checks
-from ..support.run import Run
-from ..uncertainty import UncertaintySet
-from ..uncertainty.base import as_set
+from ...conic.settings import Conic
+from ...constraints import Constraints, as_side_constraints
+from ...constraints.side import SideConstraints
+from ...errors import InfeasibleError, InputError, SolveError
+from ...evaluate import Line, Objective
+from ...improve.moves import drift
+from ...network import Network, as_network
+from ...solution import TOLERANCE
+from ...solving.settings import Settings
+from ...support import checks
+from ...support.run import Run
+from ...uncertainty import UncertaintySet
+from ...uncertainty.base import as_set
+from ..curve import Stage
+from ..series import Series
 from .crossings import CrossingTracer
-from .curve import Stage
-from .envelope import Frontier
+from .frontier import Frontier
 from .jumps import JumpTracer
 from .lines import coincide, line_of
-from .series import Series
 
 
 def trace(

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..errors import InfeasibleError, InputError, SolveError
-from ..network import Network, as_network
-from ..solving.settings import Settings
-from ..support import checks
-from ..support.labels import as_list, quote
-from ..support.run import Run
-from ..support.workers import count_workers
-from ..uncertainty import NormBall, UncertaintySet
-from ..uncertainty.base import as_set
+from ...conic.settings import Conic
+from ...constraints import Constraints, as_side_constraints
+from ...errors import InfeasibleError, InputError, SolveError
+from ...network import Network, as_network
+from ...solving.settings import Settings
+from ...support import checks
+from ...support.labels import as_list, quote
+from ...support.run import Run
+from ...support.workers import count_workers
+from ...uncertainty import NormBall, UncertaintySet
+from ...uncertainty.base import as_set
 from .cells import Cell, Failure, Job, Study
 from .gap_table import GapTable
 

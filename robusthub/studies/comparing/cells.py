@@ -6,18 +6,18 @@ import uuid
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ..errors import InfeasibleError, InputError, SolveError
-from ..network import Network
-from ..solution import Solution
-from ..solving.settings import Settings
-from ..solving.solver import Solver
-from ..support.run import Run, bar
-from ..support.workers import run_tasks
-from ..uncertainty import UncertaintySet
-from .compare import OVERLOAD, Comparison, blank_row
+from ...errors import InfeasibleError, InputError, SolveError
+from ...network import Network
+from ...solution import Solution
+from ...solving.settings import Settings
+from ...solving.solver import Solver
+from ...support.run import Run, bar
+from ...support.workers import run_tasks
+from ...uncertainty import UncertaintySet
+from ..series import persist
+from .comparison import OVERLOAD, Comparison, blank_row
 from .comparisons import Comparisons
 from .gap_table import GapTable, Outcome
-from .series import persist
 
 
 @dataclass(frozen=True)

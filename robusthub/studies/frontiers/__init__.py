@@ -1,0 +1,1 @@
+"""The best allocation at every budget."""
