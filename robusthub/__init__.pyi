@@ -15,6 +15,7 @@ from .errors import (
     SolveError as SolveError,
 )
 from .evaluate import WorstCase as WorstCase, worst_case as worst_case
+from .free_hubs import FreeHubs as FreeHubs
 from .history import History as History
 from .io import (
     read_allocation as read_allocation,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InfeasibleError, InputError
+from .free_hubs import FreeHubs
 from .network import Network
 from .support import checks
 from .support.display import count
@@ -85,6 +86,48 @@ class Region(Value):
         )
         network._set(geographic=self.geographic)
         return network
+
+    def with_free_hubs(
+        self,
+        n_hubs: int | None,
+        *,
+        opening_cost: Any = None,
+        max_distance: float | None = None,
+        candidates: Any = None,
+        required: Any = (),
+    ) -> FreeHubs:
+        """The region with hubs that each solve chooses, for `compare`, `sweep`, `gap_table`, `frontier` and `report`.
+
+        Parameters
+        ----------
+        n_hubs
+            How many hubs to open. With ``opening_cost`` it may be None, for the number that costs least.
+        opening_cost
+            What a hub costs: one number, a sequence in node order, or a mapping or Series with every candidate.
+        max_distance
+            A node may not use a hub that is farther from it, in either direction.
+        candidates, required
+            The nodes that may be hubs (by default all), and those that must be.
+
+        Returns
+        -------
+        FreeHubs
+            A value to give in place of a network.
+
+        Raises
+        ------
+        InputError
+            If a label is no node, a candidate has no opening cost, or no set of hubs has that size.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> rh.datasets.example_region().with_free_hubs(2, candidates=["Paris", "Milan", "Vienna"])
+        FreeHubs(36 nodes, 2 hubs from 3 candidates)
+        """
+        return FreeHubs(
+            self, n_hubs, opening_cost=opening_cost, max_distance=max_distance, candidates=candidates, required=required
+        )
 
     def __repr__(self) -> str:
         rates = f"{self.collection_rate:g}, {self.transfer_rate:g}, {self.distribution_rate:g}"

@@ -193,7 +193,10 @@ def locate(
     """
     with Run(time_limit, progress) as run:
         region = checks.instance(region, "region", Region, "A Network has its hubs already.")
-        request = as_request(region, n_hubs, candidates, required, opening_cost, constraints, max_distance)
+        free_hubs = region.with_free_hubs(
+            n_hubs, opening_cost=opening_cost, max_distance=max_distance, candidates=candidates, required=required
+        )
+        request = as_request(free_hubs, constraints)
         settings = Settings(method, None, seed)
         workers = count_workers(n_jobs)
         if uncertainty is not None:

@@ -2,21 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..constraints import Capacity, as_side_constraints, split_constraints
 from ..constraints.side import HubLimits, SideConstraints
 from ..errors import InputError
+from ..free_hubs import FreeHubs
 from ..network import Network
 from ..region import Region, within_reach
-from ..support import checks
-from ..support.display import count
-from ..support.labels import as_labels, listing, positions, quote
 
 #: A set of hubs: node positions, rising.
 Hubs = tuple[int, ...]
@@ -86,61 +82,16 @@ class Request:
         return as_side_constraints(capacities, network)
 
 
-def as_request(
-    region: Region, n_hubs: Any, candidates: Any, required: Any, opening_cost: Any, constraints: Any, max_distance: Any
-) -> Request:
-    """Check the arguments of `locate`."""
-    if n_hubs is None and opening_cost is None:
-        raise InputError("n_hubs is None. Give a number of hubs, or an opening_cost that decides how many pay.")
-    sets = as_candidates(region, n_hubs, candidates, required)
-    opening = _opening_costs(region, opening_cost, sets.nodes)
+def as_request(hubs: FreeHubs, constraints: Any) -> Request:
+    """The sets of hubs to choose from, with their capacities checked."""
+    region, required = hubs.region, hubs.positions(hubs.required)
+    free = np.setdiff1d(hubs.positions(hubs.candidates), required)
+    sets = Candidates(required, free, hubs.n_hubs or 1, hubs.n_hubs or len(hubs.candidates))
+    opening = np.zeros(len(region.nodes)) if hubs.opening_cost is None else hubs.opening_cost.copy()
     capacities = _capacities(region, constraints)
     reach = np.zeros(region.distance.shape, dtype=bool)
-    reach[sets.nodes] = within_reach(region, sets.nodes, max_distance, "candidate")
-    return Request(region, sets, opening, capacities, max_distance, reach)
-
-
-def as_candidates(region: Region, n_hubs: int | None, candidates: Any, required: Any) -> Candidates:
-    """The sets of hubs that a request leaves open. If there are none, that is an InputError."""
-    fixed = positions(as_labels(required, "required"), region.nodes, "required", "nodes")
-    listed = region.nodes if candidates is None else as_labels(candidates, "candidates")
-    free = np.setdiff1d(positions(listed, region.nodes, "candidates", "nodes"), fixed)
-    available = len(fixed) + len(free)
-    if n_hubs is None:
-        if not available:
-            raise InputError("candidates is empty. Name at least one node.")
-        return Candidates(fixed, free, 1, available)
-    if checks.whole(n_hubs, "n_hubs", 1) < len(fixed):
-        raise InputError(f"n_hubs is {n_hubs}, but {len(fixed):,} hubs are required. Raise n_hubs, or require fewer.")
-    if n_hubs > available:
-        raise InputError(
-            f"n_hubs is {n_hubs}, but there are only {count(available, 'candidate')}. "
-            "Lower n_hubs, or name more candidates."
-        )
-    return Candidates(fixed, free, int(n_hubs), int(n_hubs))
-
-
-def _opening_costs(region: Region, value: Any, candidates: np.ndarray) -> np.ndarray:
-    """(n,) costs. A mapping may leave out the nodes that are no candidates."""
-    nodes = region.nodes
-    if isinstance(value, pd.DataFrame | set | frozenset):
-        raise InputError(
-            f"opening_cost is a {type(value).__name__}. "
-            "Give one number, a sequence in node order, or a mapping or Series by node."
-        )
-    if isinstance(value, Mapping | pd.Series):
-        named = positions(as_labels(value.keys(), "opening_cost"), nodes, "opening_cost", "nodes")
-        if missing := [nodes[at] for at in np.setdiff1d(candidates, named)]:
-            raise InputError(
-                f"opening_cost: nothing for {listing(missing)}. Give a cost for each candidate, "
-                "or name in candidates the nodes that may be hubs."
-            )
-        costs = np.zeros(len(nodes))
-        costs[named] = [checks.number(cost, f"opening_cost of node {quote(node)}") for node, cost in value.items()]
-        return costs
-    if isinstance(value, str | bytes) or not np.iterable(value):
-        return np.full(len(nodes), 0.0 if value is None else checks.number(value, "opening_cost"))
-    return np.array(checks.array(value, "opening_cost", checks.Axis(nodes, "nodes")))
+    reach[sets.nodes] = within_reach(region, sets.nodes, hubs.max_distance, "candidate")
+    return Request(region, sets, opening, capacities, hubs.max_distance, reach)
 
 
 def _capacities(region: Region, constraints: Any) -> tuple[HubLimits, ...]:

@@ -33,8 +33,8 @@ def test_every_bound_is_below_brute_force(seed):
     best = min(true_costs.values())
     if best == INF:
         return
-    limits = (options.get(name) for name in ("opening_cost", "constraints", "max_distance"))
-    request = as_request(region, n_hubs, options.get("candidates"), options.get("required", ()), *limits)
+    constraints = options.pop("constraints", None)
+    request = as_request(region.with_free_hubs(n_hubs, **options), constraints)
     model, candidates = CostModel(request, uncertainty, Run()), request.candidates
     costs = model.at_worst(np.array([0, 1]), np.arange(N) % 2)
     duals = first_duals(costs, candidates, 2)

@@ -9,7 +9,6 @@ import pandas as pd
 import robusthub as rh
 
 from ...errors import InfeasibleError, InputError, SolveError
-from ...location.request import as_candidates
 from ...region import Region
 from ...solution import Solution
 from ...support.display import count
@@ -42,7 +41,7 @@ def run(
     data = inputs.read(options, [*fixed, *listed])
     region, uncertainty = sets.uncertain(options, data.region, data.history, needed=False)
     for end in (*wanted[:1], *wanted[-1:]):
-        as_candidates(region, end, listed or None, fixed)
+        region.with_free_hubs(end, candidates=listed or None, required=fixed)
     how |= {
         "uncertainty": uncertainty,
         "candidates": listed or None,
