@@ -66,7 +66,7 @@ def test_a_range_with_a_failed_count_claims_no_proof(monkeypatch):
             raise rh.SolveError("No hubs were found.")
         return locate(region, n_hubs, **options)
 
-    monkeypatch.setattr(rh, "locate", fails_for_two)
+    monkeypatch.setattr("robusthub.studies.hub_counts.locate", fails_for_two)
     printed = run("locate --orlib four.txt --n-hubs 1-3").stdout
     assert "failed" in printed
     assert "Every choice of hubs is proven" not in printed

@@ -1,0 +1,99 @@
+"""The best hubs for each of several numbers of hubs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InfeasibleError, SolveError
+from ..location import locate
+from ..region import Region
+from ..solution import Solution
+from ..support.display import Block, Result, count
+from ..support.labels import printable
+from ..support.run import Run
+
+
+@dataclass(frozen=True, eq=False)
+class HubCounts(Result):
+    """For each number of hubs that was reached, its solution or why it has none. ``asked`` counts those wanted."""
+
+    outcomes: dict[int, Solution | SolveError]
+    asked: int
+
+    @property
+    def solutions(self) -> list[Solution]:
+        """The solutions, of which there is at least one."""
+        return [each for each in self.outcomes.values() if isinstance(each, Solution)]
+
+    @property
+    def status(self) -> str:
+        """The status of the last solution, or "interrupted" if some number was not reached."""
+        return self.solutions[-1].status if len(self.outcomes) == self.asked else "interrupted"
+
+    @property
+    def reasons(self) -> list[str]:
+        """Why each number of hubs that has no solution has none."""
+        errors = {n_hubs: each for n_hubs, each in self.outcomes.items() if isinstance(each, SolveError)}
+        return [f"With {count(n_hubs, 'hub')}: {error}" for n_hubs, error in errors.items()]
+
+    def content(self) -> list[dict[str, Any]]:
+        """What its JSON holds: an entry for each number of hubs."""
+        entries = []
+        for n_hubs, each in self.outcomes.items():
+            if isinstance(each, Solution):
+                hubs = {"hubs": list(each.network.hubs), "allocation": each.allocation}
+                entries.append({"n_hubs": n_hubs} | self._opening_column | each.scalars() | hubs)
+            else:
+                status = "infeasible" if isinstance(each, InfeasibleError) else "failed"
+                entries.append({"n_hubs": n_hubs, "status": status, "hubs": [], "note": str(each)})
+        return entries
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each number of hubs."""
+        rows = [entry | {"hubs": ", ".join(map(printable, entry["hubs"]))} for entry in self.content()]
+        return pd.DataFrame(rows, columns=["n_hubs", *(self.solutions[0].scalars() | self._opening_column), "hubs"])
+
+    @property
+    def _opening_column(self) -> dict[str, float]:
+        """If any hubs cost something to open, every row says how much."""
+        return {"opening_cost": 0.0} if any(each.opening_cost for each in self.solutions) else {}
+
+    def _blocks(self) -> list[Block]:
+        table = self.to_frame()
+        hidden = ["method", "seconds", *([] if self.solutions[0].uncertainty else ["nominal_cost"])]
+        if table["status"].isin(["optimal", "infeasible"]).all():
+            words = ["Every choice of hubs is proven."]
+        else:
+            words = [
+                'Where the status is not "optimal", the choice of hubs is not proven; '
+                "the bound holds over all sets of hubs."
+            ]
+        if len(self.outcomes) < self.asked:
+            words.append(f"Partial: {len(self.outcomes)} of {self.asked} counts were reached.")
+        return [table.drop(columns=hidden), "\n".join(words + self.reasons)]
+
+
+def hub_counts(region: Region, counts: Sequence[int], *, time_limit: float | None = None, **options: Any) -> HubCounts:
+    """`locate`, with these options, for each number of hubs. Each gets an equal share of the time that is left.
+
+    If no number has a solution, the last one's error is raised.
+    """
+    outcomes: dict[int, Solution | SolveError] = {}
+    clock = Run(time_limit)
+    for n_hubs in counts:
+        share = None if time_limit is None else clock.remaining / (len(counts) - len(outcomes))
+        try:
+            solution = outcomes[n_hubs] = locate(region, n_hubs, time_limit=share, **options)
+        except SolveError as error:
+            outcomes[n_hubs] = error
+        except KeyboardInterrupt:
+            break
+        else:
+            if solution.status == "interrupted":
+                break
+    errors = [each for each in outcomes.values() if isinstance(each, SolveError)]
+    if len(errors) == len(outcomes):
+        raise errors[-1] if len(outcomes) == len(counts) else KeyboardInterrupt
+    return HubCounts(outcomes, len(counts))
