@@ -47,7 +47,7 @@ class Curve:
         return below, min((each for each in self.solved if each > budget), default=math.inf)
 
 
-class Stage(NamedTuple):
+class BoundCurve(NamedTuple):
     """The optimum among the allocations that fit at the budgets just above ``start``: a bound for all higher ones."""
 
     start: float
@@ -59,7 +59,7 @@ class Trace(NamedTuple):
 
     lines: list[Line]
     ends: list[float]
-    stages: list[Stage]
+    stages: list[BoundCurve]
     #: No allocation's line is flatter.
     least_protection: float = 0.0
     #: No allocation fits at any higher budget.

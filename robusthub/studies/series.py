@@ -35,7 +35,7 @@ class Series:
         return self._solvers[largest]
 
 
-def persist(solve: Callable[[Run], Solution], run: Run) -> Solution:
+def solve_first(solve: Callable[[Run], Solution], run: Run) -> Solution:
     """The first solve of a study, in half of the time. If that finds no allocation, it gets the rest too."""
     try:
         return solve(run.share(0.5))

@@ -125,5 +125,5 @@ def test_spare_time_goes_to_the_cells_that_were_cut_short(monkeypatch):
         return answer if is_enough else cells.Failure("failed", "No time.", out_of_time=True)
 
     monkeypatch.setattr("robusthub.support.run.time", SimpleNamespace(perf_counter=lambda: now[0]))
-    monkeypatch.setattr(cells.Workbench, "compare", work)
+    monkeypatch.setattr(cells.CellSolver, "compare", work)
     assert len(rh.gap_table(dict.fromkeys(range(10), (network, ball)), time_limit=1000)) == 10

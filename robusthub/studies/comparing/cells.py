@@ -14,7 +14,7 @@ from ...solving.solver import Solver
 from ...support.run import Run, bar
 from ...support.workers import run_tasks
 from ...uncertainty import UncertaintySet
-from ..series import persist
+from ..series import solve_first
 from .comparison import OVERLOAD, Comparison, blank_row
 from .comparisons import Comparisons
 from .gap_table import GapTable, Outcome
@@ -32,7 +32,7 @@ class Study:
 
     def solve_nominal(self, run: Run) -> Solution:
         """The nominal problem's solution, in half of the time if that finds any allocation."""
-        return persist(Solver(self.network, None, self.settings, repeated=True).solve_or_explain, run)
+        return solve_first(Solver(self.network, None, self.settings, repeated=True).solve_or_explain, run)
 
 
 class Cell(NamedTuple):
@@ -52,7 +52,7 @@ class Failure(NamedTuple):
     out_of_time: bool = False
 
 
-class Workbench(threading.local):
+class CellSolver(threading.local):
     """The work on the set that a worker is on, kept from one cell to the next."""
 
     key: tuple[str, int] | None = None
@@ -75,11 +75,11 @@ class Workbench(threading.local):
             return Failure("failed", f"{type(error).__name__}: {error}")
 
 
-_workbench = Workbench()
+_cell_solver = CellSolver()
 
 
 def _in_worker(shared: Study, cell: Cell, run: Run) -> Comparison | Failure:
-    result = _workbench.compare(cell.study or shared, cell, run)
+    result = _cell_solver.compare(cell.study or shared, cell, run)
     return _attach(result, None, None) if isinstance(result, Comparison) else result
 
 
@@ -96,7 +96,7 @@ class Job:
     def __init__(self, cells: list[Cell], shared: Study | None, workers: int, run: Run) -> None:
         self.cells, self.shared, self.workers, self.run = cells, shared, workers, run
         self.results: dict[int, Comparison | Failure] = {}
-        self._bench = Workbench()
+        self._solver = CellSolver()
         run.line["task"] = lambda: bar(len(self.results), len(cells), "cells")
 
     def work(self, order: list[int]) -> None:
@@ -116,7 +116,7 @@ class Job:
                 return
             share = self.run.share(1 / (len(order) - done))
             try:
-                self._collect(at, self._bench.compare(self._study(at), self.cells[at], share))
+                self._collect(at, self._solver.compare(self._study(at), self.cells[at], share))
             except KeyboardInterrupt:
                 self.run.interrupt.set()
 

@@ -24,7 +24,7 @@ from ...support.run import Run
 from ...support.values import Value
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
-from ..series import persist
+from ..series import solve_first
 
 GAP_COLUMNS = (
     *("name", "n", "k", "p", "budget"),
@@ -220,7 +220,7 @@ def as_comparison(
     return Comparison(nominal, robust, worst_cost_of_nominal, worst_loads_of_nominal=worst_loads)
 
 
-def contrast(
+def compare_at(
     nominal: Solution, solver: Solver, budget: float, run: Run, offers: Iterable[np.ndarray] = (), bound: float = 0.0
 ) -> Comparison:
     """Solve the robust problem at a budget, and settle the ties between the two allocations."""
@@ -255,5 +255,5 @@ def compare(
         settings = Settings(method, as_side_constraints(constraints, network), seed)
         if not settings.proves:
             Solver(network, uncertainty, settings).check()
-        nominal = persist(Solver(network, None, settings).solve_or_explain, run)
-        return contrast(nominal, Solver(network, uncertainty, settings, nominal), uncertainty.budget, run)
+        nominal = solve_first(Solver(network, None, settings).solve_or_explain, run)
+        return compare_at(nominal, Solver(network, uncertainty, settings, nominal), uncertainty.budget, run)

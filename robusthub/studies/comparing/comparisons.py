@@ -12,7 +12,7 @@ from ...support.run import Run
 from ...uncertainty import UncertaintySet
 from ..curve import Curve
 from ..series import Series
-from .comparison import Comparison, as_comparison, contrast
+from .comparison import Comparison, as_comparison, compare_at
 
 
 class Comparisons:
@@ -35,7 +35,7 @@ class Comparisons:
         offers = [self._curve.solved[each].hub_positions for each in neighbours if each in self._curve.solved]
         bound = self._curve.bound(budget)
         solver = self._series.solver(budget)
-        comparison = contrast(self._nominal, solver, budget, run, offers, bound)
+        comparison = compare_at(self._nominal, solver, budget, run, offers, bound)
         if not self._curve.concave:  # An impossible cell will say up to which budget there is an answer.
             solver.feasibility.offer(comparison.robust.hub_positions)
         if self._proves:

@@ -21,8 +21,8 @@ from ...support import checks
 from ...support.display import count
 from ...support.run import Run
 from ...uncertainty import NormBall, UncertaintySet
-from ..curve import Curve, Stage, Trace
-from ..series import Series, persist
+from ..curve import BoundCurve, Curve, Trace
+from ..series import Series, solve_first
 from .lines import SAME, envelope, line_of
 
 # The steps of branch and price for a first look at a budget: a fraction of a second. A look that finds a new
@@ -45,7 +45,7 @@ class CrossingTracer:
 
     def trace(self, first_only: bool = False) -> Trace:
         """Solve at the ends of the ranges until none moves. With ``first_only``, only at those of the first."""
-        nominal = persist(lambda run: self._solve(0.0, run), self._run)
+        nominal = solve_first(lambda run: self._solve(0.0, run), self._run)
         self._tries[0.0] = 1 if nominal.status == "time_limit" else math.inf
         self._probe(self._max_budget, 0.4)
         while not self._run.stopped:
@@ -58,7 +58,7 @@ class CrossingTracer:
         self._curve.drop_weak_bounds()
         top = min(self._max_budget, checks.LARGEST)
         lines, breakpoints = envelope(self._lines.values(), top)
-        return Trace(lines, [*breakpoints, top], [Stage(0.0, self._curve)], self._least_protection)
+        return Trace(lines, [*breakpoints, top], [BoundCurve(0.0, self._curve)], self._least_protection)
 
     def _corners(self) -> list[float]:
         """The ends of the ranges. One that is within rounding of a budget already tried is given as that."""

@@ -6,7 +6,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,18 @@ from ...support.display import Block, Result, budget_text, count, without_proofs
 from ...support.labels import as_list, names
 from ...uncertainty import UncertaintySet
 from ..comparing.comparison import Comparison, as_comparison, excess_pct
-from ..curve import Curve, Stage
+from ..curve import BoundCurve, Curve
 from .lines import SAME
+
+
+class BudgetRange(NamedTuple):
+    """The budgets above ``start`` and up to ``end``, their best allocation as hub positions, and its proof."""
+
+    start: float
+    end: float
+    chosen: np.ndarray
+    status: str
+    optimality_gap: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,7 +58,7 @@ class Frontier(Result):
     _method: str
     _stopped: str
     #: The bounds that take over from ``_curve`` at higher budgets.
-    _later_stages: tuple[Stage, ...] = ()
+    _later_stages: tuple[BoundCurve, ...] = ()
     #: The constraints, if they hold a capacity.
     _side: SideConstraints | None = None
     #: The budget that was asked for, if the last range ends below it.
@@ -132,6 +142,14 @@ class Frontier(Result):
             }
         )
 
+    def ranges(self) -> list[BudgetRange]:
+        """The ranges by rising budget. The first one's allocation is the nominal one."""
+        spans = itertools.pairwise(map(float, self._ends))
+        return [
+            BudgetRange(start, end, line.chosen, self._status(gap), gap)
+            for (start, end), line, gap in zip(spans, self._lines, self._gaps(), strict=True)
+        ]
+
     def allocations(self) -> pd.DataFrame:
         """The hub of each node (rows) in each range of budgets (columns)."""
         hubs = pd.Index(self.network.hubs, tupleize_cols=False)
@@ -166,8 +184,8 @@ class Frontier(Result):
         return [0.0, *self.breakpoints, self.max_budget]
 
     @property
-    def _stages(self) -> list[Stage]:
-        return [Stage(0.0, self._curve), *self._later_stages]
+    def _stages(self) -> list[BoundCurve]:
+        return [BoundCurve(0.0, self._curve), *self._later_stages]
 
     @property
     def _end_is_open(self) -> bool:

@@ -18,21 +18,21 @@ from ...solving.settings import Settings
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run
-from ..curve import Curve, Stage, Trace
-from ..series import Series, persist
-from .lines import ORIGIN, SAME, Edge, Segment, broken_envelope, line_of, next_range
+from ..curve import BoundCurve, Curve, Trace
+from ..series import Series, solve_first
+from .lines import ORIGIN, SAME, Edge, LinePiece, broken_envelope, line_of, next_range
 
 SURVEY_BUDGETS = 12
 
 
 class JumpTracer:
-    """Finds the segments of a frontier, and the bounds that prove it. ``unit`` is the objective at a small budget."""
+    """Finds the pieces of a frontier, and the bounds that prove it. ``unit`` is the objective at a small budget."""
 
     def __init__(self, unit: Objective, series: Series, max_budget: float, settings: Settings, run: Run) -> None:
         assert settings.side is not None
         self._unit, self._series, self._max_budget = unit, series, min(max_budget, checks.LARGEST)
         self._side, self._proves, self._run = settings.side, settings.proves, run
-        self._segments: list[Segment] = []
+        self._pieces: list[LinePiece] = []
         #: It is proven that no allocation fits at any higher budget.
         self._infeasible_above = math.inf
         #: Where the walk stands. The ranges below are settled.
@@ -42,12 +42,12 @@ class JumpTracer:
         self._surveyed: dict[float, Solution] = {}
         run.line["task"] = lambda: f"{count(len(self._walked) - 1, 'range')} up to budget {self._edge.budget:.6g}"
 
-    def _stages(self) -> list[Stage]:
+    def _stages(self) -> list[BoundCurve]:
         """The bounds, by rising budget."""
-        stages = [Stage(edge.budget, curve) for edge, curve in self._walked.items() if curve.solved]
+        stages = [BoundCurve(edge.budget, curve) for edge, curve in self._walked.items() if curve.solved]
         for budget in sorted(self._surveyed):
             if self._edge.budget < budget and not self._is_finished:
-                stages.append(Stage(budget, Curve()))
+                stages.append(BoundCurve(budget, Curve()))
                 stages[-1].curve.solved[budget] = self._surveyed[budget]
         return stages
 
@@ -57,7 +57,7 @@ class JumpTracer:
         With ``first_only``, end once a breakpoint is proven.
         """
         self._first_only = first_only
-        nominal = self._walked[ORIGIN].solved[0.0] = persist(lambda run: self._solve(run, 0.0, 0.0), self._run)
+        nominal = self._walked[ORIGIN].solved[0.0] = solve_first(lambda run: self._solve(run, 0.0, 0.0), self._run)
         if self._proves and nominal.status == "optimal":  # The first range may be too short to tell ties apart.
             ties, budget = self._series.solver(0.0).tie_breaker, self._unit.uncertainty.budget
             self._add(ties.safest_nominal(nominal.hub_positions, budget, self._run.share(0.2))[0], fits_at=0.0)
@@ -68,12 +68,12 @@ class JumpTracer:
                 self._walk(self._run)
         except KeyboardInterrupt:  # From a solve that had no allocation yet.
             self._run.interrupt.set()
-        lines, ends = broken_envelope(self._segments, self._max_budget)
+        lines, ends = broken_envelope(self._pieces, self._max_budget)
         return Trace(lines, ends, self._stages(), infeasible_above=self._infeasible_above)
 
     @property
     def _is_finished(self) -> bool:
-        if self._first_only and self._edge.budget > broken_envelope(self._segments, self._max_budget)[1][0]:
+        if self._first_only and self._edge.budget > broken_envelope(self._pieces, self._max_budget)[1][0]:
             return True
         reached_the_top = self._edge != ORIGIN and self._edge.budget == self._max_budget
         return reached_the_top or self._edge.budget >= self._infeasible_above
@@ -85,7 +85,7 @@ class JumpTracer:
             curve = self._walked[start]
             budget = start.budget
             if _is_settled(curve, budget):
-                found = next_range(self._segments, start, self._max_budget)
+                found = next_range(self._pieces, start, self._max_budget)
                 assert found is not None
                 line, end = found
                 budget = end.budget
@@ -126,7 +126,7 @@ class JumpTracer:
 
     def _solve(self, run: Run, budget: float, load_budget: float) -> Solution:
         """The least worst case at one budget, among the allocations that fit at another."""
-        fitting = [segment.line for segment in self._segments if segment.end.budget >= load_budget]
+        fitting = [piece.line for piece in self._pieces if piece.end.budget >= load_budget]
         offers = [min(fitting, key=lambda line: line.cost(budget)).chosen] if fitting else []
         # Only the last stages can hold the best bound. They protected the loads at no higher budget.
         bound = max(curve.bound(budget) for curve in list(self._walked.values())[-2:])
@@ -136,7 +136,7 @@ class JumpTracer:
         return solution
 
     def _add(self, chosen: np.ndarray, fits_at: float) -> None:
-        self._segments.append(Segment(line_of(self._unit, chosen), self._end_of(chosen, fits_at)))
+        self._pieces.append(LinePiece(line_of(self._unit, chosen), self._end_of(chosen, fits_at)))
 
     def _end_of(self, chosen: np.ndarray, fits_at: float) -> Edge:
         """The last budget at which an allocation fits, and one just above at which it is refused."""

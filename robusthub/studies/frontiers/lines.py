@@ -66,33 +66,33 @@ class Edge(NamedTuple):
 ORIGIN = Edge(0.0, 0.0)
 
 
-class Segment(NamedTuple):
+class LinePiece(NamedTuple):
     """A line, up to the last budget at which its allocation fits the capacities."""
 
     line: Line
     end: Edge
 
 
-def next_range(segments: list[Segment], start: Edge, max_budget: float) -> tuple[Line, Edge] | None:
+def next_range(pieces: list[LinePiece], start: Edge, max_budget: float) -> tuple[Line, Edge] | None:
     """The line that is lowest just after an edge, and where it stops or is crossed. None if no line goes on."""
-    fitting = [segment for segment in segments if segment.end.budget >= start.beyond]
+    fitting = [piece for piece in pieces if piece.end.budget >= start.beyond]
     if not fitting:
         return None
-    kept, crossings = envelope([segment.line for segment in fitting], max_budget)
+    kept, crossings = envelope([piece.line for piece in fitting], max_budget)
     at = bisect.bisect(crossings, start.budget * (1 + SAME))
     line, crossed = kept[at], [*crossings, max_budget][at]
-    end = next(segment.end for segment in fitting if segment.line is line)
+    end = next(piece.end for piece in fitting if piece.line is line)
     if end.budget <= crossed:
         return line, end
     return line, Edge(crossed, min(crossed * (1 + SAME), max_budget))
 
 
-def broken_envelope(segments: list[Segment], max_budget: float) -> tuple[list[Line], list[float]]:
-    """The segments that are lowest somewhere, each with the budget up to which it is."""
+def broken_envelope(pieces: list[LinePiece], max_budget: float) -> tuple[list[Line], list[float]]:
+    """The pieces that are lowest somewhere, each with the budget up to which it is."""
     lines: list[Line] = []
     ends: list[float] = []
     edge = ORIGIN
-    while found := next_range(segments, edge, max_budget):
+    while found := next_range(pieces, edge, max_budget):
         line, edge = found
         if lines and coincide(line, lines[-1]):  # What fits at the higher budgets fits at the lower ones.
             del lines[-1], ends[-1]

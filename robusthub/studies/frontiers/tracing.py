@@ -12,13 +12,12 @@ from ...errors import InfeasibleError, InputError, SolveError
 from ...evaluate import Line, Objective
 from ...improve.moves import drift
 from ...network import Network, as_network
-from ...solution import TOLERANCE
 from ...solving.settings import Settings
 from ...support import checks
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
-from ..curve import Stage
+from ..curve import BoundCurve
 from ..series import Series
 from .crossings import CrossingTracer
 from .frontier import Frontier
@@ -64,7 +63,7 @@ def trace(
     )
 
 
-def _why_stopped(stages: list[Stage], run: Run) -> str:
+def _why_stopped(stages: list[BoundCurve], run: Run) -> str:
     """As `Run.stopped`, but a solver may also end a little before its deadline."""
     was_cut_short = any(solution.status == "time_limit" for _, curve in stages for solution in curve.solved.values())
     is_nearly_over = run.remaining < (run.deadline - run.started) / 4
@@ -90,7 +89,8 @@ def first_change(network: Network, uncertainty: UncertaintySet, seconds: float) 
             found = trace(network, as_set(uncertainty, network), math.inf, Settings("exact"), run, first_only=True)
         except SolveError:
             return None
-    return found._ends[1] if found._gaps()[0] <= TOLERANCE and not found._stopped else None
+    first = found.ranges()[0]
+    return first.end if first.status == "optimal" and not found._stopped else None
 
 
 def frontier(
