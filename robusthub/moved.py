@@ -7,7 +7,11 @@ from types import ModuleType
 from typing import Any
 
 #: Modules that are gone. For each, the classes that it held, and their places in the package.
-GONE: dict[str, dict[str, str]] = {}
+GONE: dict[str, dict[str, str]] = {
+    "studies.compare": {"Comparison": "studies.comparing.comparison.Comparison"},
+    "studies.envelope": {"Frontier": "studies.frontiers.frontier.Frontier"},
+    "studies.gap_table": {"GapTable": "studies.comparing.gap_table.GapTable"},
+}
 
 
 def former_names(places: dict[str, str]) -> Callable[[str], Any]:

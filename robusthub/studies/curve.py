@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evaluate import Line
+from ..moved import former_names
 from ..solution import Solution
+
+__getattr__ = former_names({"Stage": "studies.curve.BoundCurve"})
 
 
 class Curve:
