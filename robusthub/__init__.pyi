@@ -33,8 +33,9 @@ from .region import Region as Region
 from .reporting import Report as Report, report as report
 from .solution import Solution as Solution
 from .solving.solver import solve as solve
-from .studies.backtest import Backtest as Backtest, backtest as backtest
-from .studies.calibrate import (
+from .studies.backtesting.backtest import Backtest as Backtest, backtest as backtest
+from .studies.backtesting.rolling import rolling_backtest as rolling_backtest
+from .studies.calibration.calibrate import (
     Calibration as Calibration,
     budget_for as budget_for,
     calibrate as calibrate,
@@ -45,7 +46,6 @@ from .studies.comparing.gap_table import GapTable as GapTable
 from .studies.comparing.sweep import gap_table as gap_table, sweep as sweep
 from .studies.frontiers.frontier import Frontier as Frontier
 from .studies.frontiers.tracing import frontier as frontier
-from .studies.rolling import rolling_backtest as rolling_backtest
 from .uncertainty import (
     Ellipsoid as Ellipsoid,
     GammaBudget as GammaBudget,

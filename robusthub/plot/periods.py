@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..studies.backtest import Backtest
-from ..studies.trial import Trial
+from ..studies.backtesting.backtest import Backtest
+from ..studies.backtesting.out_of_sample import OutOfSampleTest
 from ..support import checks
 from ..support.display import count
 from ..support.labels import printable
@@ -19,7 +19,7 @@ Keys = list[tuple[Any, object]]
 def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     """Each allocation's cost by period, against the cost that it was planned for."""
     costs, ax = checks.instance(backtest, "backtest", Backtest).costs, canvas(ax)
-    rolls = isinstance(backtest, Trial) and backtest.promises["robust"].nunique() > 1
+    rolls = isinstance(backtest, OutOfSampleTest) and backtest.promises["robust"].nunique() > 1
     keys = _moving_promise(backtest, ax) if rolls else _fixed_promises(backtest, ax)
     ticks = [
         int(tick)

@@ -13,8 +13,8 @@ from ..constraints.side import HubLimits
 from ..evaluate import Objective
 from ..io.writing import plain
 from ..network import Network, route_costs
-from ..studies.backtest import Backtest
-from ..studies.trial import Trial
+from ..studies.backtesting.backtest import Backtest
+from ..studies.backtesting.out_of_sample import OutOfSampleTest
 from ..support.display import cell
 from ..support.labels import printable
 from .course import Course, Stage
@@ -115,7 +115,7 @@ def capacity_content(capacity: HubLimits) -> dict[str, Any]:
 def backtest_content(backtest: Backtest) -> dict[str, Any]:
     """The costs and the promises by period, and the table as it is printed."""
     table = backtest.to_frame().reset_index()
-    heading = backtest.heading.splitlines() if isinstance(backtest, Trial) else []
+    heading = backtest.heading.splitlines() if isinstance(backtest, OutOfSampleTest) else []
     return {
         "periods": [printable(period) for period in backtest.costs.index],
         "series": [

@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..io.writing import check_target, guard, write_whole
 from ..network import Network, as_network, hub_positions
 from ..solution import STATUSES, Solution
-from ..studies.backtest import Backtest
+from ..studies.backtesting.backtest import Backtest
 from ..support import checks
 from ..support.labels import as_list, printable
 from ..support.run import Run

@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from robusthub.cli.app import app
-from robusthub.studies.calibrate import MIN_PERIODS
+from robusthub.studies.calibration.calibrate import MIN_PERIODS
 
 
 @pytest.fixture(autouse=True)

@@ -9,11 +9,11 @@ from ...errors import InputError
 from ...evaluate import Objective
 from ...history import History, history_on
 from ...network import Network
-from ...studies.calibrate import MIN_PERIODS
-from ...studies.forecasting.replay import shortest_history
-from ...studies.forecasting.stability import doubt_about
-from ...studies.rolling import rolling_backtest
-from ...studies.trial import Decision, Ledger, Trial
+from ...studies.backtesting.out_of_sample import Decision, Ledger, OutOfSampleTest
+from ...studies.backtesting.rolling import rolling_backtest
+from ...studies.calibration.calibrate import MIN_PERIODS
+from ...studies.calibration.replay import shortest_history
+from ...studies.calibration.stability import doubt_about
 from ...support import checks
 from ...support.display import count
 from .. import inputs
@@ -40,7 +40,7 @@ def run(options: Options, train: float | None) -> None:
 
 def from_options(
     options: Options, network: Network, history: History, how: dict[str, Any], train: float | None = None
-) -> Trial:
+) -> OutOfSampleTest:
     """With ``--horizon`` a rolling backtest, and otherwise one that is fitted once. ``how`` is passed to the solves."""
     if options.horizon is None:
         split = _split(2 / 3 if train is None else train, len(history), MIN_PERIODS)
@@ -61,7 +61,7 @@ def _split(train: float, periods: int, fewest: int) -> int:
     return split
 
 
-def _fitted_once(network: Network, history: History, split: int, risk: float, how: dict[str, Any]) -> Trial:
+def _fitted_once(network: Network, history: History, split: int, risk: float, how: dict[str, Any]) -> OutOfSampleTest:
     fitted = rh.calibrate(network, history[:split], risk=risk)
     both = rh.compare(fitted.network, fitted.uncertainty, **how)
     decisions = {

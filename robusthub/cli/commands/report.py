@@ -12,7 +12,7 @@ from ...history import History
 from ...io import read_allocation
 from ...network import Network
 from ...reporting.report import EXTENSIONS, report
-from ...studies.backtest import Backtest
+from ...studies.backtesting.backtest import Backtest
 from ...support import checks
 from ...support.display import count, percent
 from ...support.labels import printable

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...history import History
 from ...network import Network
 from ...region import Region
-from ...studies.calibrate import calibrate
+from ...studies.calibration.calibrate import calibrate
 from ...support import checks
 from ...uncertainty import GammaBudget, NormBall, UncertaintySet
 from ..options import Options

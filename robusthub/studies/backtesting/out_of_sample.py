@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..constraints.loads import node_loads
-from ..constraints.side import HubLimits
-from ..evaluate import TIE, Objective
-from ..history import History
-from ..network import route_costs
-from ..solution import STATUSES
-from ..support.display import Block, amount, count, percent
+from ...constraints.loads import node_loads
+from ...constraints.side import HubLimits
+from ...evaluate import TIE, Objective
+from ...history import History
+from ...network import route_costs
+from ...solution import STATUSES
+from ...support.display import Block, amount, count, percent
 from .backtest import Backtest
 
 NAMES = ("nominal", "robust")
@@ -35,7 +35,7 @@ class Decision(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trial(Backtest):
+class OutOfSampleTest(Backtest):
     """A `Backtest` of "nominal" and "robust". ``promised`` is the mean of each one's promises.
 
     Attributes
@@ -172,7 +172,7 @@ class Ledger:
                         self._loads.append(key | dict(zip(("hub", "load", "worst_load", "capacity"), row, strict=True)))
                 self._outcomes.append(outcome)
 
-    def close(self, risk: float, heading: str, notes: Sequence[str] = (), stopped: str = "") -> Trial:
+    def close(self, risk: float, heading: str, notes: Sequence[str] = (), stopped: str = "") -> OutOfSampleTest:
         """The result. ``stopped`` is "interrupted" if periods were left out."""
         outcomes, loads = _in_order(self._outcomes), _in_order(self._loads)
         statuses = {"optimal", stopped, *outcomes["status"].replace("unsolved", "feasible")} & set(STATUSES)
@@ -180,7 +180,9 @@ class Ledger:
         status = max(statuses, key=STATUSES.index)
         if status == "optimal" and (outcomes["status"] == "infeasible").any():
             status = "infeasible"
-        return Trial(_by_name(outcomes, "cost"), promised, risk, outcomes, loads, heading, tuple(notes), status)
+        return OutOfSampleTest(
+            _by_name(outcomes, "cost"), promised, risk, outcomes, loads, heading, tuple(notes), status
+        )
 
 
 def _in_order(rows: list[dict[str, Any]]) -> pd.DataFrame:

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..evaluate import TIE
-from ..history import history_on
-from ..network import Network, as_network
-from ..solution import Solution
-from ..support.display import Block, Result, count
-from ..support.labels import quote
+from ...errors import InputError
+from ...evaluate import TIE
+from ...history import history_on
+from ...network import Network, as_network
+from ...solution import Solution
+from ...support.display import Block, Result, count
+from ...support.labels import quote
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -5,21 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..errors import InfeasibleError, InputError, SolveError
-from ..evaluate import Objective
-from ..improve.moves import polish
-from ..network import Network, as_network
-from ..solving.settings import Settings
-from ..solving.solver import Solver
-from ..support import checks
-from ..support.display import count
-from ..support.run import Run, bar
-from ..uncertainty import UncertaintySet
-from .calibrate import as_history, as_risk
-from .forecasting.replay import as_forecaster, replay, shortest_history
-from .trial import NAMES, Decision, Ledger, Trial
+from ...conic.settings import Conic
+from ...constraints import Constraints, as_side_constraints
+from ...errors import InfeasibleError, InputError, SolveError
+from ...evaluate import Objective
+from ...improve.moves import polish
+from ...network import Network, as_network
+from ...solving.settings import Settings
+from ...solving.solver import Solver
+from ...support import checks
+from ...support.display import count
+from ...support.run import Run, bar
+from ...uncertainty import UncertaintySet
+from ..calibration.calibrate import as_history, as_risk
+from ..calibration.replay import as_forecaster, replay, shortest_history
+from .out_of_sample import NAMES, Decision, Ledger, OutOfSampleTest
 
 
 def rolling_backtest(
@@ -37,7 +37,7 @@ def rolling_backtest(
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
-) -> Trial:
+) -> OutOfSampleTest:
     """What `calibrate` and `solve` would have promised and cost, run every ``horizon`` periods on the past alone.
 
     The result is a `Backtest` of "nominal" and "robust", whose ``promises`` move with the periods. It says whether

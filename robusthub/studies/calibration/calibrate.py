@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..errors import InputError
-from ..history import History, history_on
-from ..network import Network, as_network
-from ..region import Region
-from ..support import checks
-from ..support.display import Block, Result, count, percent
-from ..support.labels import quote
-from ..uncertainty import Ellipsoid, GammaBudget, NormBall, UncertaintySet
-from ..uncertainty.base import as_set
-from .forecasting.budget import Budget, periods_needed, student_limit
-from .forecasting.replay import Forecaster, as_forecaster, replay
-from .forecasting.seasons import dates_of
-from .forecasting.smoothing import Smoothing
-from .forecasting.stability import doubt_about
+from ...errors import InputError
+from ...history import History, history_on
+from ...network import Network, as_network
+from ...region import Region
+from ...support import checks
+from ...support.display import Block, Result, count, percent
+from ...support.labels import quote
+from ...uncertainty import Ellipsoid, GammaBudget, NormBall, UncertaintySet
+from ...uncertainty.base import as_set
+from .budget import Budget, periods_needed, student_limit
+from .replay import Forecaster, as_forecaster, replay
+from .seasons import dates_of
+from .smoothing import Smoothing
+from .stability import doubt_about
 
 MIN_PERIODS = 3
 

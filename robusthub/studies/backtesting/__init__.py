@@ -1,0 +1,1 @@
+"""What allocations cost in periods that they were not made for."""
