@@ -1,7 +1,10 @@
 """Clocks, memory, and the wording of a figure."""
 
+import importlib
 import multiprocessing
+import os
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -30,6 +33,30 @@ def apart(work: Callable[..., T], *arguments: Any) -> T:
     """The result of some work, done in a new process: for a peer with global state, or to see its memory."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(work, *arguments).result()
+
+
+def under_release(work: Callable[..., T], *arguments: Any) -> T:
+    """The result of some work, done in a new process by the release that ROBUSTHUB_RELEASE holds a checkout of.
+
+    The work's module must import under both versions, and its arguments and result must be plain values.
+    """
+    folder = Path(os.environ.get("ROBUSTHUB_RELEASE") or "missing").resolve()
+    if not (folder / "robusthub").is_dir():
+        sys.exit("Set ROBUSTHUB_RELEASE to a checkout of version 0.2: `git worktree add FOLDER fc7fd57` makes one.")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _import_from, (folder,)) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def beside_release(work: Callable[..., T], *arguments: Any) -> tuple[T, T]:
+    """The results of the same work under this version and under the release, each in a new process."""
+    return apart(work, *arguments), under_release(work, *arguments)
+
+
+def _import_from(folder: Path) -> None:
+    sys.path.insert(0, str(folder))
+    os.environ["PYTHONPATH"] = str(folder)  # For the processes that the work starts.
+    if not Path(str(importlib.import_module("robusthub").__file__)).is_relative_to(folder):
+        raise RuntimeError("The main script imports robusthub, so the release cannot. Run `python -m benchmarks`.")
 
 
 def peak_megabytes() -> float:
