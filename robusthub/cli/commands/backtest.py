@@ -17,7 +17,7 @@ from ...studies.calibration.stability import doubt_about
 from ...support import checks
 from ...support.display import count
 from .. import inputs
-from ..inputs import limits, sets
+from ..inputs import calibration, limits
 from ..options import Options
 from ..output import panel
 from .steps import caveats_of, start
@@ -31,7 +31,9 @@ def run(options: Options, train: float | None) -> None:
         "sigma sigma_ratio budget p set", "is not for backtest, which fits the set to a history. Leave it out."
     )
     given = inputs.read(options)
-    history = sets.history_of(options, given.history) or rh.simulate(*rh.datasets.example(), 90, seed=options.seed)
+    history = calibration.history_of(options, given.history) or rh.simulate(
+        *rh.datasets.example(), 90, seed=options.seed
+    )
     network = inputs.network(options, given.region)
     how["constraints"] = limits.constraints(options, network)
     result = from_options(options, network, history, how, train)
@@ -44,9 +46,9 @@ def from_options(
     """With ``--horizon`` a rolling backtest, and otherwise one that is fitted once. ``how`` is passed to the solves."""
     if options.horizon is None:
         split = _split(2 / 3 if train is None else train, len(history), MIN_PERIODS)
-        return _fitted_once(network, history_on(history, network.nodes), split, sets.risk(options), how)
+        return _fitted_once(network, history_on(history, network.nodes), split, calibration.risk(options), how)
     first = None if train is None else _split(train, len(history), shortest_history(options.horizon))
-    return rolling_backtest(network, history, start=first, **sets.calibrating(options), **how)
+    return rolling_backtest(network, history, start=first, **calibration.arguments(options), **how)
 
 
 def _split(train: float, periods: int, fewest: int) -> int:

@@ -18,7 +18,7 @@ from ...support.display import count, percent
 from ...support.labels import printable
 from ...support.run import Run
 from .. import inputs
-from ..inputs import limits, sets
+from ..inputs import calibration, limits, sets
 from ..options import Options
 from ..options.lists import numbers
 from ..output import Output, input_files
@@ -47,7 +47,7 @@ def run(options: Options, max_budget: float | None, norms: str | None, title: st
         raise InputError("--norms is for a ball, and this set is none. Leave it out.")
 
     data = inputs.read(options)
-    network, history = inputs.network(options, data.region), sets.history_of(options, data.history)
+    network, history = inputs.network(options, data.region), calibration.history_of(options, data.history)
     budgeted = options.budget is not None or options.example or history is not None
     forecast, uncertainty = sets.uncertain(options, network, history, with_budget=budgeted)
     if not budgeted:
@@ -72,7 +72,7 @@ def run(options: Options, max_budget: float | None, norms: str | None, title: st
         **how,
     )
     if history is not None:
-        risk = percent(100 * sets.risk(options))
+        risk = percent(100 * calibration.risk(options))
         page = page.with_inputs([("Fitted to", f"{count(len(history), 'period')}, for a risk of {risk}")])
     page = page.with_inputs(_typed(options))
     try:
