@@ -11,6 +11,9 @@ GONE: dict[str, dict[str, str]] = {
     "studies.compare": {"Comparison": "studies.comparing.comparison.Comparison"},
     "studies.envelope": {"Frontier": "studies.frontiers.frontier.Frontier"},
     "studies.gap_table": {"GapTable": "studies.comparing.gap_table.GapTable"},
+    "studies.backtest": {"Backtest": "studies.backtesting.backtest.Backtest"},
+    "studies.calibrate": {"Calibration": "studies.calibration.calibrate.Calibration"},
+    "studies.trial": {"Trial": "studies.backtesting.out_of_sample.OutOfSampleTest"},
 }
 
 
