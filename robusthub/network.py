@@ -143,6 +143,17 @@ def hub_positions(network: Network, allocation: Any) -> np.ndarray:
     return chosen
 
 
+def labelled_allocation(network: Network, chosen: np.ndarray) -> pd.Series:
+    """The inverse of `hub_positions`: the hub of each node, by label."""
+    hubs = pd.Index(network.hubs, tupleize_cols=False)[chosen]
+    return pd.Series(hubs, index=pd.Index(network.nodes, name="node", tupleize_cols=False), name="hub")
+
+
+def unbarred(network: Network) -> Network:
+    """The network in which any node may use any hub, as an allocation that is in use may well do."""
+    return network if network.allowed.all() else network.replace(allowed=None)
+
+
 def route_costs(network: Network, chosen: np.ndarray) -> np.ndarray:
     """(n, n) unit costs, from hub positions."""
     nodes = np.arange(len(chosen))
