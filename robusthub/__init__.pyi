@@ -31,6 +31,7 @@ from .location import locate as locate
 from .network import Network as Network
 from .region import Region as Region
 from .reporting import Report as Report, report as report
+from .reporting.side_by_side import SideBySide as SideBySide, side_by_side as side_by_side
 from .solution import Solution as Solution
 from .solving.solver import solve as solve
 from .studies.backtesting.backtest import Backtest as Backtest, backtest as backtest
@@ -41,6 +42,7 @@ from .studies.calibration.calibrate import (
     calibrate as calibrate,
     simulate as simulate,
 )
+from .studies.cases.legs import leg_loads as leg_loads
 from .studies.comparing.comparison import Comparison as Comparison, compare as compare
 from .studies.comparing.gap_table import GapTable as GapTable
 from .studies.comparing.sweep import gap_table as gap_table, sweep as sweep

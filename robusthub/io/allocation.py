@@ -10,10 +10,11 @@ import pandas as pd
 from ..errors import InputError
 from ..network import Network, as_network, hub_positions
 from ..support.labels import as_labels, label_key, listing, printable, quote
-from .cells import Sheet, load
+from .cells import Sheet
 from .cells.paths import as_path, read_bytes
 from .cells.text import decode
 from .options import Dialect
+from .own_workbooks import load_pairs
 from .shape.pairs import NO, YES, PairShape, choice_shape, flag_key, pair_shape
 from .values.labels import column_positions
 from .writing import unguard
@@ -30,7 +31,7 @@ def read_allocation(source: Any, network: Network, *, encoding: str | None = Non
         name = printable(source)
         allocation = _from_json(decode(read_bytes(as_path(source)), name, dialect), name)
     else:
-        shape = pair_shape(load(source, "allocation", dialect), network.nodes)
+        shape = pair_shape(load_pairs(source, "allocation", dialect), network.nodes)
         rows, name = shape.rows, shape.rows.body.name
         nodes, hubs = _pairs(shape, network)
         for row in np.setdiff1d(np.arange(len(nodes)), np.unique(nodes, return_index=True)[1])[:1]:
@@ -90,7 +91,7 @@ def read_allowed(source: Any, network: Network, *, encoding: str | None = None) 
     1 and 0, yes and no, or x and blanks. A node that it does not name may use any hub.
     """
     network = as_network(network)
-    sheet = load(source, "allowed", Dialect(encoding=encoding, hints=network.nodes))
+    sheet = load_pairs(source, "allowed", Dialect(encoding=encoding, hints=network.nodes))
     mask = np.ones_like(network.allowed)
     if matrix := choice_shape(sheet, network.nodes, network.hubs):
         nodes = column_positions(matrix.rows, matrix.node, network.nodes, "nodes")

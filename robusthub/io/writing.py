@@ -16,11 +16,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..studies.cases.table import CaseTable, cases_of
 from ..studies.comparing.comparison import Comparison
 from ..studies.comparing.gap_table import GapTable
 from ..support import checks, display
 from ..support.labels import listing, printable, quote
 from .cells.paths import as_path
+from .xlsx import ALLOCATIONS, FIRST, workbook
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
 EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".xlsx": "xlsx"}
@@ -93,22 +95,17 @@ def _rows(frame: pd.DataFrame) -> list[list[Any]]:
     return [[plain(cell) for cell in row] for row in [frame.columns, *frame.itertuples(index=False)]]
 
 
-def _workbook(frame: pd.DataFrame) -> bytes:
-    import openpyxl
-
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    sheet = book.active
-    for number, row in enumerate(_rows(frame), 1):
-        for column, value in enumerate(row, 1):
-            if isinstance(value, str):  # Text by decree, or "=1+1" would be a formula and "#N/A" an error.
-                sheet.cell(number, column, printable(value)).data_type = "s"
-            else:
-                sheet.cell(number, column, value)
-    for cells in sheet.columns:
-        sheet.column_dimensions[cells[0].column_letter].width = min(max(len(str(cell.value)) for cell in cells) + 2, 40)
-    sheet.freeze_panes = "A2"
-    book.save(content)
-    return content.getvalue()
+def _workbook(result: Any, cases: CaseTable | None) -> bytes:
+    """The result's own table, and then the sheets of its cases. Cases side by side have only those."""
+    if isinstance(result, CaseTable):
+        tables, cases = {}, result
+    else:
+        tables, cases = {FIRST: _frame(result)}, cases or cases_of(result)
+    if cases:
+        tables |= {"Summary": cases.to_frame(), ALLOCATIONS: cases.allocations()}
+        tables |= {"Moves": cases.moves()} if cases.cases[1:] or cases is result else {}
+        tables |= {"Hubs": cases.hubs(), "Legs": cases.legs(), "Inputs": cases.input_table()}
+    return workbook({title: _rows(table) for title, table in tables.items()}, cases.units.currency if cases else "")
 
 
 def check_target(path: Any, extensions: Collection[str]) -> Path:
@@ -163,9 +160,37 @@ def _replace(draft: Path, target: Path) -> None:
 
 
 def write_table(result: Any, path: Any) -> None:
-    """Write a result or a DataFrame as .csv, .json, .md, .tex, .xlsx or .txt. A `Solution` is an allocation file."""
+    """Write a result or a DataFrame to a file, in the format of its extension. It is written whole or not at all.
+
+    Parameters
+    ----------
+    result
+        A DataFrame, or any result that has ``to_frame``. A `Solution` gives an allocation file.
+    path
+        A name that ends in .csv, .json, .md, .tex, .xlsx or .txt. In a workbook, the table of a `Solution` or a
+        `Comparison` is followed by sheets for the summary, the allocations, the hubs, the legs and the inputs.
+
+    Raises
+    ------
+    InputError
+        If the result is no table, the name has another ending, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> import pathlib, tempfile
+    >>> network, _ = rh.datasets.example()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     rh.write_table(rh.solve(network), path := pathlib.Path(folder, "best.xlsx"))
+    ...     rh.read_allocation(path, network)["London"]
+    'Paris'
+    """
+    write_result(result, path, None)
+
+
+def write_result(result: Any, path: Any, cases: CaseTable | None) -> None:
+    """`write_table`, with the cases that a workbook's further sheets are to show."""
     target = check_target(path, EXTENSIONS)
     form = EXTENSIONS[target.suffix.lower()]
-    write_whole(
-        target, _workbook(_frame(result)) if form == "xlsx" else render(result, form).encode(errors="backslashreplace")
-    )
+    content = _workbook(result, cases) if form == "xlsx" else render(result, form).encode(errors="backslashreplace")
+    write_whole(target, content)

@@ -18,7 +18,7 @@ from .labels import printable
 Block: TypeAlias = str | pd.DataFrame
 
 # Columns of names. A numbered node is a name too, and gets no thousands separator.
-LABEL_COLUMNS = {"node", "hub", "nominal_hub", "robust_hub", "best_hub", "origin", "destination", "name"}
+LABEL_COLUMNS = {"node", "hub", "nominal_hub", "robust_hub", "best_hub", "base_hub", "origin", "destination", "name"}
 # Columns of shares from 0 to 1, which are shown in percent.
 SHARE_COLUMNS = {"exceeded", "overloaded", "infeasible"}
 

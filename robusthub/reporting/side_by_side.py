@@ -1,0 +1,130 @@
+"""`side_by_side`: several cases as one table, one page and one workbook."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError, SolveError
+from ..history import History, history_on
+from ..io.writing import check_target, write_table
+from ..network import as_network
+from ..solution import Solution
+from ..studies.cases.case import Case, NoAnswer, failed_case, given_case, solved_case
+from ..studies.cases.legs import as_vehicle
+from ..studies.cases.table import CaseTable
+from ..support.labels import as_labels, quote
+from ..support.units import as_text, as_units
+
+EXTENSIONS = (".xlsx",)
+
+
+class SideBySide(CaseTable):
+    """The result of `side_by_side`. It prints as its findings and its summary.
+
+    Its tables are `to_frame`, `allocations`, `moves`, `hubs`, `legs` and `period_costs`.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> region = rh.datasets.example_region()
+    >>> one, two = region.with_hubs(["Paris"]), region.with_hubs(["Paris", "Vienna"])
+    >>> cases = rh.side_by_side({"One": rh.solve(one), "Two": rh.solve(two)})
+    >>> cases.moves()["hub"].unique().tolist()
+    ['Vienna']
+    """
+
+    def save(self, path: Any) -> None:
+        """Write the page or the workbook. The file is written whole or not at all.
+
+        Parameters
+        ----------
+        path
+            A name that ends in .html or .xlsx. For the summary alone in another format, use `write_table`.
+
+        Raises
+        ------
+        InputError
+            If the name has another ending, or the file cannot be written.
+        """
+        write_table(self, check_target(path, EXTENSIONS))
+
+
+def side_by_side(
+    cases: Mapping[Any, Any],
+    *,
+    vehicle: Any = None,
+    history: Any = None,
+    currency: str | None = None,
+    unit: str | None = None,
+    per: str | None = None,
+    title: str | None = None,
+) -> SideBySide:
+    """Set several cases against the first: their costs by part, their moves, their hubs' loads and their legs.
+
+    Nothing is solved here. The cases' hubs may differ, and so may their demand.
+
+    Parameters
+    ----------
+    cases
+        From each name to a `Solution`, or to ``(network, allocation)``, which is costed as it stands. A set of
+        demands may follow as a third item. A `SolveError` stands for a case with no answer. The first is the base.
+    vehicle
+        What one vehicle carries, as for `leg_loads`. It adds ``vehicles``, ``fill_pct`` and ``cost_in_vehicles``.
+    history
+        A `History`. Every case is costed in its periods, and whole vehicles are counted in each and averaged.
+    currency, unit, per
+        Words that label the figures: costs are in ``currency`` and demand in ``unit``, for each ``per``.
+    title
+        The page's heading.
+
+    Returns
+    -------
+    SideBySide
+        Its ``to_frame()`` has ``name``, ``hubs``, ``cost``, ``nominal_cost``, ``change_pct`` (of ``nominal_cost``),
+        ``moved`` and ``status``, and then the nominal cost by part. Its ``save(path)`` writes .html or .xlsx.
+
+    Raises
+    ------
+    InputError
+        If a case is none of those things, or an allocation or the history does not fit its network.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> today = rh.solve(network).allocation.replace({"Vienna": "Milan"})
+    >>> cases = rh.side_by_side({"Today": (network, today), "Best": rh.solve(network)}, currency="EUR", per="week")
+    >>> cases.to_frame()["status"].tolist()
+    ['given', 'optimal']
+    >>> cases.best.name
+    'Best'
+    """
+    if not isinstance(cases, Mapping) or not cases:
+        raise InputError("side_by_side needs at least one case, as {name: Solution or (network, allocation)}.")
+    names = map(str, as_labels(cases, "the names of the cases"))
+    sizes, units = as_vehicle(vehicle), as_units(currency, unit, per)
+    history = history if history is None or isinstance(history, History) else History(history)
+    checked = []
+    for name, value in zip(names, cases.values(), strict=True):
+        try:
+            checked.append(_with_history(_as_case(name, value), history))
+        except InputError as error:
+            raise InputError(f"Case {quote(name)}: {error}") from None
+    return SideBySide(tuple(checked), sizes, units, as_text(title, "title"))
+
+
+def _as_case(name: str, value: Any) -> Case | NoAnswer:
+    if isinstance(value, Solution):
+        return solved_case(name, value)
+    if isinstance(value, SolveError):
+        return failed_case(name, value)
+    if isinstance(value, tuple | list) and len(value) in (2, 3):
+        return given_case(name, as_network(value[0]), *value[1:])
+    raise InputError(f"it is a {type(value).__name__}. Give a Solution, or (network, allocation).")
+
+
+def _with_history(case: Case | NoAnswer, history: History | None) -> Case | NoAnswer:
+    if history is None or isinstance(case, NoAnswer):
+        return case
+    is_in_order = history.nodes == case.network.nodes
+    return replace(case, history=history if is_in_order else history_on(history, case.network.nodes))

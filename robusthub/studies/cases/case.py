@@ -1,0 +1,189 @@
+"""One case: an allocation on its network with what it costs, or the reason why there is none."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...constraints import Constraints, as_side_constraints
+from ...constraints.load_table import load_table, overloads
+from ...constraints.side import HubLimits
+from ...errors import InfeasibleError, SolveError
+from ...evaluate import TIE, Objective
+from ...history import History
+from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
+from ...solution import Solution
+from ...support.display import count
+from ...support.labels import label_key, names
+from ...support.values import Value
+from ...uncertainty import UncertaintySet
+from ...uncertainty.base import as_set
+from ..comparing.comparison import excess_pct
+from .legs import KINDS, Legs
+
+#: The status of an allocation that was costed as it stands.
+GIVEN = "given"
+PARTS = (*KINDS, "opening", "overflow")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case(Value):
+    """An allocation that was solved for or given, and what it costs. It claims no bound.
+
+    Attributes
+    ----------
+    cost, nominal_cost, opening_cost, capacities, note
+        As in a `Solution`.
+    status, proof
+        A solution's, or "given".
+    fits
+        Whether it uses no barred hub and meets the constraints. If not, ``note`` says how.
+    is_what_if
+        Whether it is known to have other demand or rates than the base, even if their networks do not show it.
+    history
+        The periods that it is costed in, in the network's order, if there are any.
+    """
+
+    name: str
+    network: Network
+    uncertainty: UncertaintySet | None
+    hub_positions: np.ndarray
+    cost: float
+    nominal_cost: float
+    status: str
+    proof: str
+    opening_cost: float = 0.0
+    capacities: tuple[HubLimits, ...] = ()
+    criterion: str = "worst"
+    note: str = ""
+    fits: bool = True
+    is_what_if: bool = False
+    history: History | None = None
+
+    @property
+    def allocation(self) -> pd.Series:
+        """The hub of each node, by label."""
+        return labelled_allocation(self.network, self.hub_positions)
+
+    @property
+    def legs(self) -> Legs:
+        return Legs(self.network, self.hub_positions)
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """The nominal cost by part: collection, transfer, distribution, opening and overflow."""
+        return self.legs.costs_by_kind() | {"opening": self.opening_cost, "overflow": 0.0}
+
+    def period_costs(self) -> pd.Series:
+        """What it would have cost in each period of its history."""
+        assert self.history is not None
+        transport = np.tensordot(self.history.demands, route_costs(self.network, self.hub_positions))
+        periods = pd.Index(self.history.periods, name="period", tupleize_cols=False)
+        return pd.Series(transport + self.opening_cost, periods)
+
+    def __repr__(self) -> str:
+        return f"Case({self.name!r}, {count(len(self.network.hubs), 'hub')}, {self.status})"
+
+
+class NoAnswer(NamedTuple):
+    """A case that has no allocation. Its ``status`` is "infeasible", "failed" or "skipped", and ``note`` says why."""
+
+    name: str
+    status: str
+    note: str
+
+
+def solved_case(name: str, solution: Solution) -> Case:
+    """The case of a solution."""
+    members = "network uncertainty hub_positions cost nominal_cost status proof opening_cost capacities note"
+    return Case(name, **{member: getattr(solution, member) for member in members.split()})
+
+
+def failed_case(name: str, error: SolveError) -> NoAnswer:
+    """The case of a solve that raised an error."""
+    return NoAnswer(name, "infeasible" if isinstance(error, InfeasibleError) else "failed", str(error))
+
+
+def given_case(
+    name: str,
+    network: Network,
+    allocation: Any,
+    uncertainty: UncertaintySet | None = None,
+    constraints: Constraints | None = None,
+    opening_cost: float = 0.0,
+) -> Case:
+    """An allocation, costed as it stands, even if it uses a barred hub or breaks a constraint."""
+    chosen = hub_positions(unbarred(network), allocation)
+    uncertainty = None if uncertainty is None else as_set(uncertainty, network)
+    objective, side = Objective(network, uncertainty), as_side_constraints(constraints, network)
+    nominal, protection = objective.terms(chosen)
+    capacities = side.capacities if side else ()
+    barred = _barred(network, chosen)
+    overloaded = [overloads(load_table(network, chosen, uncertainty, capacity)) for capacity in capacities]
+    return Case(
+        name,
+        network,
+        uncertainty,
+        chosen,
+        cost=nominal + protection + opening_cost,
+        nominal_cost=nominal + opening_cost,
+        status=GIVEN,
+        proof="costed as it stands",
+        opening_cost=opening_cost,
+        capacities=capacities,
+        note="\n".join(filter(None, [barred, *overloaded])),
+        fits=not barred and objective.meets(side, chosen),
+    )
+
+
+def _barred(network: Network, chosen: np.ndarray) -> str:
+    """In words, which nodes use a hub that they may not. Empty if none does."""
+    nodes = [network.nodes[at] for at in np.flatnonzero(~network.allowed[np.arange(len(chosen)), chosen])]
+    return f"It has {count(len(nodes), 'node')} at a barred hub: {names(nodes)}." if nodes else ""
+
+
+def moves(base: Case, case: Case) -> pd.DataFrame:
+    """The nodes of both cases whose hubs differ: ``node``, ``base_hub`` and ``hub``."""
+    before = {label_key(node): hub for node, hub in base.allocation.items()}
+    rows = [(node, before.get(label_key(node), hub), hub) for node, hub in case.allocation.items()]
+    moved = [(node, old, new) for node, old, new in rows if label_key(old) != label_key(new)]
+    return pd.DataFrame(moved, columns=["node", "base_hub", "hub"])
+
+
+def change_pct(base: Case, case: Case) -> float:
+    """By how many percent a case's nominal cost is above the base's."""
+    return excess_pct(case.nominal_cost, base.nominal_cost)
+
+
+def best_against(base: Case, cases: list[Case]) -> Case | None:
+    """The other case with the least nominal cost, among those that meet their limits and are no what-ifs."""
+    choices = [case for case in cases if case is not base and case.fits and is_like_for_like(base, case)]
+    return min(choices, key=lambda case: case.nominal_cost, default=None)
+
+
+def is_like_for_like(base: Case, case: Case) -> bool:
+    """Whether two cases have the same demand, and the same unit costs at the hubs that they share.
+
+    Only then is the difference in cost a saving that can be chosen, and not the effect of a what-if.
+    """
+    one, other = base.network, case.network
+    nodes, other_nodes = _shared(one.nodes, other.nodes)
+    hubs, other_hubs = _shared(one.hubs, other.hubs)
+    demand = one.demand[np.ix_(nodes, nodes)]
+    pairs = [
+        (demand, other.demand[np.ix_(other_nodes, other_nodes)]),
+        (one.demand.sum(), demand.sum()),
+        (other.demand.sum(), demand.sum()),
+        (one.collection[np.ix_(nodes, hubs)], other.collection[np.ix_(other_nodes, other_hubs)]),
+        (one.transfer[np.ix_(hubs, hubs)], other.transfer[np.ix_(other_hubs, other_hubs)]),
+        (one.distribution[np.ix_(nodes, hubs)], other.distribution[np.ix_(other_nodes, other_hubs)]),
+    ]
+    return not case.is_what_if and all(np.allclose(left, right, rtol=TIE, atol=0) for left, right in pairs)
+
+
+def _shared(labels: Any, others: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The positions, in each of two lists, of the labels that both have."""
+    keys = [[label_key(label) for label in each] for each in (labels, others)]
+    _, here, there = np.intersect1d(keys[0], keys[1], return_indices=True)
+    return here, there

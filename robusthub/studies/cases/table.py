@@ -1,0 +1,205 @@
+"""Cases as tables: a summary, the allocations, the moves, the hubs and the legs."""
+
+import textwrap
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...constraints.load_table import load_table
+from ...history import History
+from ...solution import STATUSES, Solution
+from ...support.display import Block, Result, amount, count
+from ...support.labels import label_key, names, printable
+from ...support.units import Units
+from ..comparing.comparison import Comparison
+from .case import PARTS, Case, NoAnswer, best_against, change_pct, moves, solved_case
+from .findings import findings
+from .legs import Vehicle, vehicle_totals
+
+IN_VEHICLES = ("vehicles", "fill_pct", "cost_in_vehicles")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CaseTable(Result):
+    """Several cases, each set against the first.
+
+    Attributes
+    ----------
+    cases
+        In the order given. Those with no allocation are `NoAnswer`.
+    vehicle
+        The size of a vehicle on each kind of leg, or None.
+    inputs
+        What the cases were made from: a case's name (empty for all), a key, and its value as text.
+    """
+
+    cases: tuple[Case | NoAnswer, ...]
+    vehicle: Vehicle | None = None
+    units: Units = field(default_factory=Units)
+    title: str = ""
+    inputs: tuple[tuple[str, str, str], ...] = ()
+
+    @property
+    def answered(self) -> list[Case]:
+        """The cases that have an allocation."""
+        return [case for case in self.cases if isinstance(case, Case)]
+
+    @property
+    def base(self) -> Case | None:
+        """The first case, if it has an allocation."""
+        return self.cases[0] if isinstance(self.cases[0], Case) else None
+
+    @property
+    def best(self) -> Case | None:
+        """Of the other cases that could be chosen in place of the base, the one with the least nominal cost."""
+        return self.base and best_against(self.base, self.answered)
+
+    @property
+    def history(self) -> History | None:
+        """The history of the first case that has one."""
+        return next((case.history for case in self.answered if case.history is not None), None)
+
+    @property
+    def status(self) -> str:
+        """The worst status of the cases that were solved. It is "given" if none was."""
+        solved = [case.status for case in self.answered if case.status in STATUSES]
+        return max(solved, key=STATUSES.index, default="given")
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each case. ``change_pct`` is that of ``nominal_cost``, which the five parts sum to."""
+        columns = ["name", "hubs", "cost", "nominal_cost", "change_pct", "moved", "status", *PARTS]
+        columns += [*(IN_VEHICLES if self.vehicle else ()), "note"]
+        kinds = {name: "float64" for name in columns if name not in ("name", "hubs", "status", "note")}
+        return pd.DataFrame(map(self._row, self.cases), columns=columns).astype(kinds | {"moved": "Int64"})
+
+    def _row(self, case: Case | NoAnswer) -> dict[str, Any]:
+        note = " ".join(case.note.split())
+        row: dict[str, Any] = {"name": case.name, "hubs": "", "status": case.status, "note": note}
+        if isinstance(case, NoAnswer):
+            return row
+        hubs = ", ".join(map(str, case.network.hubs))
+        row |= {"hubs": hubs, "cost": case.cost, "nominal_cost": case.nominal_cost, **case.parts}
+        if self.base:
+            row |= {"change_pct": change_pct(self.base, case), "moved": len(moves(self.base, case))}
+        return row | (self.in_vehicles(case) if self.vehicle else {})
+
+    def in_vehicles(self, case: Case) -> dict[str, float]:
+        """A case's ``vehicles``, their mean ``fill_pct``, and its whole ``cost_in_vehicles``."""
+        totals = vehicle_totals(case.legs.travelled(None, self.vehicle, case.history))
+        totals["cost_in_vehicles"] += case.parts["opening"] + case.parts["overflow"]
+        return totals
+
+    def allocations(self) -> pd.DataFrame:
+        """A row for each ``node``, with its hub in a column for each case."""
+        nodes = {label_key(node): node for case in self.answered for node in case.network.nodes}
+        hubs = [{label_key(node): hub for node, hub in case.allocation.items()} for case in self.answered]
+        rows = [[node, *(each.get(key) for each in hubs)] for key, node in nodes.items()]
+        return pd.DataFrame(rows, columns=["node", *(case.name for case in self.answered)], dtype=object)
+
+    def moves(self) -> pd.DataFrame:
+        """A row for each case and node that has another hub than in the base."""
+        tables = {case.name: moves(self.base, case) for case in self.answered} if self.base else {}
+        return _stacked(tables, ["node", "base_hub", "hub"])
+
+    def hubs(self) -> pd.DataFrame:
+        """A row for each case and hub, and for each capacity if there are several."""
+        tables = {case.name: _hub_table(case) for case in self.answered}
+        return _stacked(tables, ["hub", "nodes", "outgoing", "incoming", "through"])
+
+    def legs(self) -> pd.DataFrame:
+        """The `leg_loads` of each case, less each hub's own spoke, on which nothing travels."""
+        return self._legs.copy()
+
+    @cached_property
+    def _legs(self) -> pd.DataFrame:
+        tables = {
+            case.name: case.legs.travelled(case.uncertainty, self.vehicle, case.history) for case in self.answered
+        }
+        return _stacked(tables, ["kind", "origin", "destination", "load", "cost"])
+
+    def input_table(self) -> pd.DataFrame:
+        """What the cases were made from, as ``name`` (empty for all cases), ``key`` and ``value``."""
+        rows = [*self.inputs, *(("", key, text) for key, text in self.units._asdict().items() if text)]
+        if self.vehicle and not any(key == "vehicle" for _, key, _ in rows):
+            rows.append(("", "vehicle", ", ".join(f"{kind}={size:.12g}" for kind, size in self.vehicle.items())))
+        for case in self.answered:
+            rows += [(case.name, key, text) for key, text in _description(case).items()]
+        return pd.DataFrame(dict.fromkeys(rows).keys(), columns=["name", "key", "value"])
+
+    def period_costs(self) -> pd.DataFrame | None:
+        """Periods by cases: what each would have cost in each period of its history. None without a history."""
+        costs = {case.name: case.period_costs() for case in self.answered if case.history is not None}
+        return pd.DataFrame(costs) if costs else None
+
+    def findings(self) -> list[str]:
+        """In sentences, what the table shows. The first sets the best case against the base."""
+        in_vehicles = {case.name: self.in_vehicles(case) for case in self.answered} if self.vehicle else {}
+        return findings(self.cases, self.units, in_vehicles)
+
+    def notes(self) -> list[str]:
+        """What a reader must know of single cases: why one has no answer, is not proven, or breaks a limit."""
+        notes = []
+        for case in self.cases:
+            is_unproven = isinstance(case, Case) and case.status in STATUSES[1:]
+            words = [f"The answer is {case.proof}." if isinstance(case, Case) and is_unproven else "", case.note]
+            if text := " ".join(" ".join(words).split()):
+                notes.append(f"{printable(case.name)}: {text}")
+        return notes
+
+    def content(self) -> list[dict[str, Any]]:
+        """What its JSON holds: the rows of `to_frame`, each with its hubs as a list."""
+        hubs = [list(case.network.hubs) if isinstance(case, Case) else [] for case in self.cases]
+        return [row | {"hubs": each} for row, each in zip(self.to_frame().to_dict("records"), hubs, strict=True)]
+
+    def _blocks(self) -> list[Block]:
+        table = self.to_frame()
+        table["hubs"] = [names(case.network.hubs, 45) if isinstance(case, Case) else "" for case in self.cases]
+        costs = ["nominal_cost"] if table["cost"].equals(table["nominal_cost"]) else ["cost", "nominal_cost"]
+        parts = [part for part in PARTS if part not in ("opening", "overflow") or table[part].any()]
+        by_part = table.dropna(subset="cost")[["name", *parts, *(IN_VEHICLES if self.vehicle else ())]]
+        headline, *others = (textwrap.fill(sentence, 120) for sentence in [*self.findings(), *self.notes()])
+        summary = table[["name", "hubs", *costs, "change_pct", "moved", "status"]]
+        return [headline, summary, *([by_part] if len(by_part) else []), *(["\n".join(others)] if others else [])]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({count(len(self.cases), 'case')}, {len(self.answered):,} with an answer)"
+
+
+def cases_of(result: Any) -> CaseTable | None:
+    """The cases that a `Solution` or a `Comparison` holds. None for any other result."""
+    if isinstance(result, Solution):
+        return CaseTable((solved_case("Best", result),))
+    if isinstance(result, Comparison):
+        robust = solved_case("Robust", result.robust)
+        in_the_set = {"uncertainty": robust.uncertainty, "cost": result.worst_cost_of_nominal}
+        return CaseTable((solved_case("Nominal", result.nominal).replace(**in_the_set), robust))
+    return None
+
+
+def _description(case: Case) -> dict[str, str]:
+    """What can be told of a case's input from the case itself."""
+    described = {"nodes": f"{len(case.network.nodes):,}", "total demand": amount(case.network.demand.sum())}
+    return described | ({} if case.uncertainty is None else {"set of demands": repr(case.uncertainty)})
+
+
+def _hub_table(case: Case) -> pd.DataFrame:
+    network, chosen = case.network, case.hub_positions
+    at_hub = np.eye(len(network.hubs))[chosen]
+    flows = at_hub.T @ network.demand @ at_hub
+    outgoing, incoming = flows.sum(axis=1), flows.sum(axis=0)
+    table = load_table(network, chosen, None, None)[["nodes"]]
+    table = table.assign(outgoing=outgoing, incoming=incoming, through=outgoing + incoming - flows.diagonal())
+    limited = [
+        table.assign(counts=capacity.counts, **load_table(network, chosen, case.uncertainty, capacity))
+        for capacity in case.capacities
+    ]
+    return pd.concat(limited or [table]).reset_index()
+
+
+def _stacked(tables: dict[str, pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    """The cases' tables one below the other, after a column ``name``. With no rows there are still the ``columns``."""
+    named = [table.assign(name=name)[["name", *table]] for name, table in tables.items() if len(table)]
+    return pd.concat(named, ignore_index=True) if named else pd.DataFrame(columns=["name", *columns])
