@@ -32,7 +32,15 @@ from .schedule import solve_courses
 
 EXTENSIONS = (".html", ".htm")
 NORMS = (1.0, 2.0, math.inf)
-SCRIPTS = ("text.js", "model.js", "controls.js", "map.js", "charts.js", "tables.js", "main.js")
+SCRIPTS = (
+    "text.js",
+    "report/model.js",
+    "report/controls.js",
+    "map.js",
+    "charts.js",
+    "report/sections.js",
+    "report/main.js",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,7 +97,7 @@ class Report:
 
 
 def _packaged(name: str) -> str:
-    return resources.files(__package__).joinpath("page", name).read_text(encoding="utf-8")
+    return resources.files(__package__).joinpath("page", *name.split("/")).read_text(encoding="utf-8")
 
 
 def report(
