@@ -44,7 +44,7 @@ class Figures:
             "exhausted": course.exhausted,
             "logStart": start,
             "stops": ends if course.is_grid else stops(ends, course.budget, start),
-            "stages": [self._stage(stage, today) for stage in course.stages],
+            "ranges": [self._stage(stage, today) for stage in course.stages],
             "plans": self._plans,
         }
 

@@ -1,17 +1,12 @@
 """`report`, and the page that it gives."""
 
-import html
-import json
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from importlib import resources
-from string import Template
 from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from ..conic.settings import Conic
 from ..constraints import Constraints, as_side_constraints
 from ..constraints.side import HubLimits
@@ -26,21 +21,14 @@ from ..support.run import Run
 from ..uncertainty import NormBall, UncertaintySet
 from ..uncertainty.base import as_set
 from . import words
+from .document import Document, framed
 from .figures import Figures, backtest_content, capacity_content
 from .geometry import map_content
 from .schedule import solve_courses
 
 EXTENSIONS = (".html", ".htm")
 NORMS = (1.0, 2.0, math.inf)
-SCRIPTS = (
-    "text.js",
-    "report/model.js",
-    "report/controls.js",
-    "map.js",
-    "charts.js",
-    "report/sections.js",
-    "report/main.js",
-)
+PAGE = Document("report", ("model.js", "address.js", "controls.js", "curves.js", "loads.js", "sections.js", "main.js"))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,35 +57,27 @@ class Report:
 
     def to_html(self) -> str:
         """The page as text."""
-        content = json.dumps(self._content | {"inputs": self.inputs}, separators=(",", ":"), allow_nan=False)
-        return Template(_packaged("page.html")).substitute(
-            title=html.escape(self.title),
-            finding=html.escape(self.finding),
-            version=__version__,
-            style=_packaged("page.css"),
-            content=content.replace("<", "\\u003c"),  # So that no name can end the script element.
-            library=f"/*\n{_packaged('d3.LICENSE')}*/\n{_packaged('d3.min.js')}",
-            script="\n".join(map(_packaged, SCRIPTS)),
-        )
+        return PAGE.render(self.title, self.finding, "", self._content | {"inputs": self.inputs})
 
     def save(self, path: Any) -> None:
         """Write the page to a .html file."""
         write_whole(check_target(path, EXTENSIONS), self.to_html().encode())
 
     def _repr_html_(self) -> str:
-        # In a frame of its own, the page shares no style, name or script with the notebook or with another page.
-        frame = 'title="robusthub report" style="width:100%;height:900px;border:0"'
-        return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
+        return framed(self.to_html())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        content = state["_content"]
+        if "courses" in content:  # As version 0.2 named them.
+            paths = [path | {"ranges": path["stages"]} for path in content["courses"]]
+            content = {key: part for key, part in content.items() if key != "courses"} | {"paths": paths, "units": {}}
+        vars(self).update(state, _content=content)
 
     def __str__(self) -> str:
         return self.finding
 
     def __repr__(self) -> str:
         return f"Report({self.title!r}, {self.status})"
-
-
-def _packaged(name: str) -> str:
-    return resources.files(__package__).joinpath("page", *name.split("/")).read_text(encoding="utf-8")
 
 
 def report(
@@ -158,7 +138,8 @@ def report(
         "base": base.tolist(),
         "map": map_content(network, base),
         "capacities": list(map(capacity_content, capacities)),
-        "courses": [
+        "units": {},
+        "paths": [
             Figures(network, course, base, capacities).content(today)
             | {"own": course is own, "proof": words.proof(course)}
             for course in courses
@@ -166,7 +147,7 @@ def report(
         "backtest": None if backtest is None else backtest_content(backtest),
     }
     return Report(
-        title=words.headline(network, own) if title is None else printable(title),
+        title=words.headline(network, own) if title is None or not str(title).strip() else printable(title),
         finding=" ".join(words.finding(network, own, capacities, today)),
         status=max((course.status for course in courses), key=STATUSES.index),
         inputs=tuple(words.inputs(network, own, constraints)),

@@ -2,6 +2,8 @@ import shutil
 
 import pytest
 
+import robusthub as rh
+
 QUIET = "gpu quic background-networking component-update sync"
 
 
@@ -13,6 +15,11 @@ def browser():
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
         flags = ["--no-first-run", *(f"--disable-{feature}" for feature in QUIET.split())]
         yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
+@pytest.fixture(scope="package")
+def example():
+    return rh.report(*rh.datasets.example())
 
 
 @pytest.fixture(scope="package")

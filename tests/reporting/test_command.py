@@ -40,7 +40,7 @@ def test_it_prints_the_finding_and_names_files_without_their_folders(tmp_path):
     run("solve --example --budget 0 --output today.csv")
     result = run("report --example --norms 2,3 --max-budget 7 --output page.html --allocation", tmp_path / "today.csv")
     assert result.exit_code == 0 and "Amsterdam, Barcelona and Prague" in result.stdout
-    assert [(course["p"], course["stops"][-1]) for course in content()["courses"]] == [(2, 7), (3, 7)]
+    assert [(path["p"], path["stops"][-1]) for path in content()["paths"]] == [(2, 7), (3, 7)]
     assert dict(content()["inputs"])["--allocation"] == "today.csv"
     assert tmp_path.name not in str(content())
 

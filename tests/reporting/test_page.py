@@ -1,6 +1,5 @@
 """The page, driven in a browser."""
 
-import itertools
 import json
 import math
 import re
@@ -15,20 +14,10 @@ from robusthub.cli.app import app
 from robusthub.support.display import amount, percent
 
 from ..plot.test_maps import PACIFIC, WORLD, globe
+from .support import NAMES, assert_tidy, rows
 from .test_report import tight
 
 NETWORK, BALL = rh.datasets.example()
-NAMES = ["</script><b>", "=1+1", "<img src=x onerror=alert(1)>", 'a,"b";$c', "Zürich\n<!--", "${title}"]
-
-
-@pytest.fixture(scope="module")
-def example():
-    return rh.report(NETWORK, BALL)
-
-
-def rows(page, table):
-    cells = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    return page.locator(f"{table} tbody tr").evaluate_all(cells)
 
 
 def budget_of(page):
@@ -143,7 +132,7 @@ def test_today_and_a_backtest(visit):
     scenarios, today = rh.Scenarios(history), rh.solve(NETWORK).allocation
     today["Lisbon"] = "Paris"
     backtest = rh.backtest({"today": today}, history, network=NETWORK)
-    page = visit(rh.report(NETWORK, scenarios, allocation=today, backtest=backtest), "#budget=0.5")
+    page = visit(rh.report(NETWORK, scenarios, allocation=today, backtest=backtest), "#budget=0.5&against=nominal")
     assert_shows(page, NETWORK, scenarios.with_budget(0.5))
     case = rh.worst_case(NETWORK, today, scenarios.with_budget(0.5))
     assert rows(page, "#costs")[2] == ["Today's", amount(case.nominal_cost), amount(case.cost)]
@@ -173,16 +162,16 @@ def test_the_map_zooms_and_names_the_node_under_the_pointer(visit, example):
     diamond = page.locator("#map .movers").get_attribute("d").split("m")[0]
     frame, (x, y) = page.locator("#map .network").bounding_box(), map(float, diamond[1:].split())
     page.mouse.move(frame["x"] + x, frame["y"] + y)
-    assert page.inner_text("#tip").splitlines() == ["Amsterdam", "Moves from Frankfurt to Paris"]
+    assert page.inner_text("#map .tip").splitlines() == ["Amsterdam", "Moves from Frankfurt to Paris"]
     width = page.locator("#map .network .hubs").bounding_box()["width"]
-    page.click("#zoom-in")
+    page.click("#map .zoom-in")
     assert page.locator("#map .network .hubs").bounding_box()["width"] == pytest.approx(2 * width, rel=0.1)
 
 
 @pytest.mark.parametrize(("places", "hub", "segments"), [(PACIFIC, "Suva", 3), (WORLD, "Tokyo", 6)])
 def test_the_date_line(visit, places, hub, segments):
     page = visit(rh.report(globe(places, [hub]), rh.NormBall(1, 1), norms=[]))
-    path = page.locator("#map .network .links").get_attribute("d")
+    path = page.locator("#map .network .spokes").get_attribute("d")
     lines = np.array([line.replace("L", " ").split() for line in path.split("M")[1:]], dtype=float)
     assert len(lines) == segments
     assert abs(lines[:, 0] - lines[:, 2]).max() < page.locator("#map").bounding_box()["width"] / 2
@@ -192,19 +181,13 @@ def test_the_date_line(visit, places, hub, segments):
 def test_nothing_overlaps_or_overflows(visit, example, width):
     page = visit(example, "#budget=10", width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    corners = (
-        "all => all.map(each => each.getBoundingClientRect()).map(box => [box.left, box.top, box.right, box.bottom])"
-    )
-    boxes = np.array(page.locator("svg text, #ruler span, button").evaluate_all(corners))
-    assert len(boxes) > 20
     assert sorted(page.locator("#map .labels .hub").all_text_contents()) == sorted(NETWORK.hubs)
-    for one, other in itertools.combinations(boxes, 2):
-        assert (np.minimum(one[2:], other[2:]) - np.maximum(one[:2], other[:2])).min() < 1
+    assert_tidy(page)
 
 
-def test_on_paper_it_says_when_the_finding_is_for_another_budget(visit, example):
+def test_it_says_when_the_finding_is_for_another_budget(visit, example):
     page = visit(example, "#budget=7")
-    assert page.locator("#elsewhere").is_hidden()
+    assert page.inner_text("#elsewhere") == "The finding is for a budget of 5. The rest is for a budget of 7."
     page.emulate_media(media="print")
     printed = page.inner_text("body")
     page.emulate_media(media="screen")

@@ -1,4 +1,4 @@
-// The curves of the gaps, and the backtest.
+// Axes, and a chart over periods.
 
 const COLOURS = ["var(--blue)", "var(--orange)", "var(--green)", "var(--ink)"];
 const SIGNS = ["m-3 0a3 3 0 1 0 6 0a3 3 0 1 0 -6 0", "m0 -4l4 4-4 4-4-4z", "m-3 -3h6v6h-6z", "m0 -4l4 7h-8z"];
@@ -20,46 +20,21 @@ function axes(id, height, x, xTicks, xText, values, yText) {
   return { svg, y };
 }
 
-// Draws both curves, and gives the function that marks a budget on them.
-function drawCurves(course) {
-  const points = course.stages.flatMap((stage, at) => {
-    const start = course.stages[at - 1]?.end ?? 0;
-    const inside = course.stops.filter((stop) => stop > start && stop < stage.end);
-    return (course.grid ? [stage.end] : [start, ...inside, stage.end]).map((budget) => figuresAt(course, budget, stage));
-  });
-  const { scale: x, ticks } = budgetAxis(course, byId("curves").parentNode.clientWidth - 50);
-  const gaps = [0, ...points.flatMap((point) => [point.gap1, point.gap2])].filter(Number.isFinite);
-  const { svg, y } = axes("curves", 250, x, ticks, tickText, gaps, (tick) => `${tickText(tick)}%`);
-  const height = (gap) => y.clamp(true)(gap);
-  svg.append("path").attr("class", "zero").attr("d", `M${x.range()[0]} ${y(0)}H${x.range()[1]}`);
-  for (const gap of ["gap2", "gap1"]) {
-    const curve = d3.line((point) => x(point.budget), (point) => height(point[gap]));
-    svg.append("path").attr("class", gap).attr("d", curve(points));
-  }
-  const cursor = svg.append("path").attr("class", "cursor");
-  const disc = svg.append("circle").attr("class", "gap2 mark").attr("r", 6);
-  const square = svg.append("path").attr("class", "gap1 mark");
-  return ({ budget, gap1, gap2 }) => {
-    cursor.attr("d", `M${x(budget)} ${y.range()[0]}V${y.range()[1]}`);
-    disc.attr("cx", x(budget)).attr("cy", height(gap2));
-    square.attr("d", `M${x(budget)} ${height(gap1)}m-4.5 -4.5h9v9h-9z`);
-  };
-}
-
-function drawBacktest({ periods, series }) {
+// Each series is a solid line of what came, and a dashed one of what was `planned`, which the legend calls `plan`.
+function drawPeriods(periods, series, plan) {
   const x = d3.scaleLinear([0, Math.max(periods.length - 1, 1)], [0, 1]);
-  const values = series.flatMap((each) => [...each.costs, ...each.promises]).filter(Number.isFinite);
+  const values = series.flatMap((each) => [...each.came, ...each.planned]).filter(Number.isFinite);
   const { svg, y } = axes("periods", 260, x, [...periods.keys()], (at) => periods[at], values, tickText);
   const line = d3.line((_, at) => x(at), y).defined(Number.isFinite);
   // Each series has a sign of its own, on every few periods and out of step with the others.
   const every = Math.max(Math.ceil((110 * periods.length) / x.range()[1]), series.length);
   const legend = d3.select("#series");
   legend.selectChildren().remove();
-  series.forEach(({ name, costs, promises }, at) => {
+  series.forEach(({ name, came, planned }, at) => {
     const [colour, sign] = [COLOURS[at % COLOURS.length], SIGNS[at % SIGNS.length]];
     const turn = Math.floor((at * every) / series.length) % periods.length;
     const add = (parent, kind, d) => parent.append("path").attr("class", `series ${kind}`).attr("d", d).style("color", colour);
-    for (const [kind, row, text] of [["cost", costs, name], ["promise", promises, `${name}, as promised`]]) {
+    for (const [kind, row, text] of [["came", came, name], ["planned", planned, `${name}, ${plan}`]]) {
       const signed = [...row.keys()].filter((period) => period % every === turn && Number.isFinite(row[period]));
       add(svg, kind, line(row));
       add(svg, "sign", signed.map((period) => `M${x(period)} ${y(row[period])}${sign}`).join(""));

@@ -1,72 +1,24 @@
-// The map. Outlines are scaled as a whole; links, marks and names are laid out in pixels, and so keep their size.
+// A map. Outlines are scaled as a whole; lines, marks and names are laid out in pixels, and so keep their size.
+//
+// It shows a scene: the hub of each node `before` and `after`, the nodes that `moved`, and each hub's `loads`. It may
+// also have the hubs that are `open` and those that `wereOpen`, and `links` between hubs as [from, to, width].
 
-const FONTS = { hub: "700 13px", mover: "700 12px", node: "400 11px" };
-const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
-
-// Which cells of a picture are taken: a little by a link, more by a dot, and wholly by a name or a large mark.
-class Crowding {
-  static CELL = 3;
-  static FULL = 1e6;
-
-  constructor(width, height) {
-    [this.columns, this.rows] = [width, height].map((size) => Math.floor(size / Crowding.CELL));
-    this.cells = new Float32Array(this.columns * this.rows);
-  }
-
-  // Visits the cells of a box, and tells whether all of it is in the picture.
-  visit([x, y], [halfWidth, halfHeight], action) {
-    const cell = (pixel) => Math.floor(pixel / Crowding.CELL);
-    const [left, right, top, bottom] = [x - halfWidth, x + halfWidth, y - halfHeight, y + halfHeight].map(cell);
-    for (let row = Math.max(top, 0); row <= Math.min(bottom, this.rows - 1); row++) {
-      for (let column = Math.max(left, 0); column <= Math.min(right, this.columns - 1); column++) {
-        action(row * this.columns + column);
-      }
-    }
-    return left >= 0 && top >= 0 && right < this.columns && bottom < this.rows;
-  }
-
-  take(centre, half, weight = Crowding.FULL) {
-    this.visit(centre, half, (at) => (this.cells[at] += weight));
-  }
-
-  takeLine([[x0, y0], [x1, y1]], weight) {
-    const steps = Math.min(Math.ceil(Math.hypot(x1 - x0, y1 - y0) / Crowding.CELL), 400);
-    for (let step = 0; step < steps; step++) {
-      this.take([x0 + ((x1 - x0) * step) / steps, y0 + ((y1 - y0) * step) / steps], [0, 0], weight);
-    }
-  }
-
-  // Takes the least crowded side of a spot, and gives its centre; or nothing, if no side is free.
-  place([x, y], half, distance) {
-    const sides = SIDES.map(([right, down]) => {
-      const gap = right && down ? 0.7 * distance : distance;
-      const centre = [x + right * (half[0] + gap), y + down * (half[1] + gap)];
-      let crowd = 0;
-      const inside = this.visit(centre, half, (at) => (crowd += this.cells[at]));
-      return { centre, crowd: inside ? crowd : Infinity };
-    });
-    const best = d3.least(sides, (side) => side.crowd);
-    if (best.crowd >= Crowding.FULL) return undefined;
-    this.take(best.centre, half);
-    return best.centre;
-  }
-}
+const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const ZOOM_KEYS = { "+": 2, "=": 2, "-": 0.5 };
 
 class NetworkMap {
-  constructor(map) {
-    this.map = map;
-    this.frame = byId("map");
-    this.svg = d3.select("#map .network");
-    this.view = d3.zoomIdentity;
-    this.homes = new Set(map.homes);
-    this.frame.classList.toggle("outlined", map.land !== "");
-    d3.select("#map .land").attr("d", map.land);
-    d3.select("#map .borders").attr("d", map.borders);
+  constructor(frame, map, tallest = 540) {
+    frame.append(byId("map-parts").content.cloneNode(true));
+    Object.assign(this, { frame, map, tallest, view: d3.zoomIdentity, svg: d3.select(frame).select(".network") });
+    frame.classList.toggle("outlined", map.land !== "");
+    frame.querySelector(".land").setAttribute("d", map.land);
+    frame.querySelector(".borders").setAttribute("d", map.borders);
+    if (map.land) byId("credit").hidden = false;
     this.zoom = d3
       .zoom()
       .scaleExtent([1, 200])
-      // Until the map is zoomed in, one finger scrolls the page.
-      .filter((event) => !event.button && (event.touches?.length !== 1 || this.view.k > 1))
+      .filter((event) => this.isForTheMap(event))
+      .wheelDelta((event) => -Math.sign(event.deltaY) * Math.min(Math.abs(event.deltaY) / 50, 0.5))
       .on("zoom", ({ transform }) => {
         this.view = transform;
         this.project();
@@ -75,11 +27,28 @@ class NetworkMap {
     this.svg.call(this.zoom);
     this.svg.on("pointermove pointerdown", (event) => this.point(d3.pointer(event)));
     this.svg.on("mouseleave", () => this.point(null));
-    byId("zoom-in").onclick = () => this.svg.call(this.zoom.scaleBy, 2);
-    byId("zoom-out").onclick = () => this.svg.call(this.zoom.scaleBy, 0.5);
+    frame.onkeydown = (event) => this.press(event);
+    frame.querySelector(".zoom-in").onclick = () => this.svg.call(this.zoom.scaleBy, 2);
+    frame.querySelector(".zoom-out").onclick = () => this.svg.call(this.zoom.scaleBy, 0.5);
   }
 
-  // Fits all places into the frame. Where a link crosses the seam, the frame holds the whole globe.
+  // The wheel alone scrolls the page, and so does one finger until the map is zoomed in.
+  isForTheMap(event) {
+    if (event.type === "wheel") return event.ctrlKey || event.metaKey;
+    return !event.button && (event.touches?.length !== 1 || this.view.k > 1);
+  }
+
+  press(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in ZOOM_KEYS) {
+      this.svg.call(this.zoom.scaleBy, ZOOM_KEYS[event.key]);
+    } else if (event.key in ARROWS && this.view.k > 1) {
+      event.preventDefault();
+      this.svg.call(this.zoom.translateBy, ...ARROWS[event.key].map((way) => (60 * way) / this.view.k));
+    }
+  }
+
+  // Fits all places into the frame. Where a line crosses the seam, the frame holds the whole globe.
   resize() {
     const { nodes, hubs, seams } = this.map;
     const [xs, ys] = [0, 1].map((axis) => [...nodes, ...hubs].map((place) => place[axis]));
@@ -88,7 +57,7 @@ class NetworkMap {
     const [top, bottom] = [Math.min(...ys), Math.max(...ys)];
     const [across, down] = [right - left || 1, bottom - top || 1];
     const width = Math.max(this.frame.clientWidth, 200);
-    const height = Math.round(Math.min(Math.max(down / across, 0.72) * width, 1.1 * width, 540));
+    const height = Math.round(Math.min(Math.max(down / across, 0.72) * width, 1.1 * width, this.tallest));
     const margin = Math.min(0.06 * width, 34);
     const scale = Math.min((width - (wraps ? 0 : 2 * margin)) / across, (height - 2 * margin) / down);
     const shift = [(width - scale * (left + right)) / 2, (height - scale * (top + bottom)) / 2];
@@ -103,78 +72,93 @@ class NetworkMap {
     this.nodes = this.map.nodes.map((place) => this.transform.apply(place));
     this.hubs = this.map.hubs.map((place) => this.transform.apply(place));
     this.frame.classList.toggle("zoomed", this.view.k > 1);
-    d3.select("#map .ground g").attr("transform", this.transform);
+    this.frame.querySelector(".ground g").setAttribute("transform", this.transform);
   }
 
-  // A link goes the short way round the globe: across the seam, it leaves by one edge and returns by the other.
-  segments(node, hub) {
-    const [from, to] = [this.nodes[node], this.hubs[hub]];
+  // A line goes the short way round the globe: across the seam, it leaves by one edge and returns by the other.
+  segments(from, to) {
     const turn = this.map.seams ? (this.map.seams[1] - this.map.seams[0]) * this.transform.k : Infinity;
     if (Math.abs(from[0] - to[0]) <= turn / 2) return [[from, to]];
     const around = Math.sign(from[0] - to[0]) * turn;
     return [[from, [to[0] + around, to[1]]], [[from[0] - around, from[1]], to]];
   }
 
-  show(moves) {
-    this.moves = moves;
+  show(scene) {
+    const open = new Set(scene.open ?? this.map.hubs.keys());
+    const wereOpen = new Set(scene.wereOpen ?? open);
+    const kindOf = (hub) => (open.has(hub) ? (wereOpen.has(hub) ? "hub" : "opens") : "closes");
+    const sites = [...new Set([...open, ...wereOpen])].map((hub) => ({ hub, kind: kindOf(hub) }));
+    this.sites = sites.sort((a, b) => scene.loads[b.hub] - scene.loads[a.hub]);
+    this.homes = new Set(sites.map(({ hub }) => this.map.homes[hub]));
+    this.scene = scene;
     this.draw();
   }
 
   draw() {
-    const { before, after, moved } = this.moves;
+    const { before, after, moved, links } = this.scene;
     const inView = ([x, y]) => x >= 0 && x <= this.width && y >= 0 && y <= this.height;
-    const visible = (nodes) => nodes.filter((node) => inView(this.nodes[node]));
-    const staying = [...after.keys()].filter((node) => before[node] === after[node] && !this.homes.has(node));
-    const links = (nodes, hubs) => nodes.flatMap((node) => this.segments(node, hubs[node]));
-    const lines = { links: links(staying, after), old: links(moved, before), new: links(moved, after) };
-    const [dots, movers] = [visible(staying), visible(moved)];
+    const marked = (nodes) => nodes.filter((node) => inView(this.nodes[node]));
+    const changed = new Set(moved);
+    const staying = [...after.keys()].filter((node) => !changed.has(node) && !this.homes.has(node));
+    const spokes = (nodes, hubs) => nodes.flatMap((node) => this.segments(this.nodes[node], this.hubs[hubs[node]]));
+    // Beside the links, the spokes of the past would be too much.
+    const lines = { spokes: spokes(staying, after), old: links ? [] : spokes(moved, before), new: spokes(moved, after) };
+    const isFixed = !this.scene.open;
+    const [dots, movers] = [marked(staying), marked(moved).filter((node) => isFixed || !this.homes.has(node))];
 
     // Marks shrink as they grow in number.
     const room = (marks) => Math.min(Math.sqrt((this.width * this.height) / (marks.length + 1)) / 60, 1);
     const size = Math.max(7 * room(movers), 3);
-    this.svg.style("--dot", Math.max(5.5 * room(dots), 2.2)).style("--link", Math.max(room(dots), 0.35));
-    this.svg.style("--move", Math.max(Math.min(room(movers) ** 2, Math.sqrt(8 / moved.length)), 0.3));
+    this.svg.style("--dot", Math.max(5.5 * room(dots), 2.2)).style("--spoke", Math.max(room(dots), 0.35));
+    this.svg.style("--move", Math.max(Math.min(room(movers) ** 2, Math.sqrt(8 / moved.length), links ? 0.5 : 1), 0.3));
 
     const text = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
-    const fill = (name, parts) => this.svg.select(`.${name}`).attr("d", parts.join(""));
-    for (const [name, segments] of Object.entries(lines)) fill(name, segments.map(([a, b]) => `M${text(a)}L${text(b)}`));
-    fill("dots", dots.map((node) => `M${text(this.nodes[node])}h0`));
+    const stroke = (segments) => segments.map(([from, to]) => `M${text(from)}L${text(to)}`).join("");
+    const fill = (name, path) => this.svg.select(`.${name}`).attr("d", path);
+    const stamp = (spots, shape) => spots.map((spot) => `M${text(spot)}${shape}`).join("");
+    for (const [name, segments] of Object.entries(lines)) fill(name, stroke(segments));
+    fill("dots", stamp(dots.map((node) => this.nodes[node]), "h0"));
     const diamond = `m0 ${-size}l${size} ${size} ${-size} ${size} ${-size} ${-size}z`;
-    fill("movers", movers.map((node) => `M${text(this.nodes[node])}${diamond}`));
-    fill("hubs", this.hubs.map((spot) => `M${text(spot)}m-6 -6h12v12h-12z`));
+    fill("movers", stamp(movers.map((node) => this.nodes[node]), diamond));
+    for (const [name, kind] of [["hubs", "hub"], ["opened", "opens"], ["closed", "closes"]]) {
+      const sites = this.sites.filter((site) => site.kind === kind);
+      fill(name, stamp(sites.map(({ hub }) => this.hubs[hub]), "m-6 -6h12v12h-12z"));
+    }
+    this.svg
+      .select(".links")
+      .selectAll("path")
+      .data(links ?? [])
+      .join("path")
+      .attr("d", ([from, to]) => stroke(this.segments(this.hubs[from], this.hubs[to])))
+      .attr("stroke-width", ([, , width]) => width);
     this.name(lines, dots, movers, size);
     this.point(null);
   }
 
-  // Names the hubs, then the nodes that move, then the others if they are few. A name with no room is left out.
+  // Names the hubs from the busiest down, then the nodes that move, then the others if they are few.
   name(lines, dots, movers, size) {
     const crowding = new Crowding(this.width, this.height);
     const area = this.width * this.height;
     const loud = movers.length <= area / 3000 ? movers : [];
     const quiet = movers.length + dots.length <= area / 4500 ? dots : [];
-    crowding.take([this.width - 25, 44], [20, 40]); // The zoom buttons.
-    for (const spot of this.hubs) crowding.take(spot, [5, 5]);
-    for (const node of loud) crowding.take(this.nodes[node], [size - 2, size - 2]);
-    for (const node of quiet) crowding.take(this.nodes[node], [1, 1]);
-    if (quiet.length) for (const line of lines.links) crowding.takeLine(line, 1);
+    crowding.take([this.width - 25, 44], [20, 40], Crowding.NAME); // The zoom buttons.
+    for (const { hub } of this.sites) crowding.take(this.hubs[hub], [5, 5], Crowding.MARK);
+    for (const node of loud) crowding.take(this.nodes[node], [size - 2, size - 2], Crowding.MARK);
+    for (const node of quiet) crowding.take(this.nodes[node], [1, 1], Crowding.MARK);
+    if (quiet.length) for (const line of lines.spokes) crowding.takeLine(line, 1);
     if (loud.length) for (const line of [...lines.old, ...lines.new]) crowding.takeLine(line, 3);
 
-    const hubs = content.hubs.map((name, hub) => ({ name, spot: this.hubs[hub], kind: "hub", distance: 9 }));
-    const wanted = [
-      ...hubs.sort((a, b) => b.name.length - a.name.length), // Long names have the fewest places to go.
-      ...loud.map((node) => ({ name: content.nodes[node], spot: this.nodes[node], kind: "mover", distance: size + 2 })),
-      ...quiet.map((node) => ({ name: content.nodes[node], spot: this.nodes[node], kind: "node", distance: 5 })),
-    ];
-    for (const label of wanted) {
-      const letters = [...label.name];
-      label.text = letters.length <= 24 ? label.name : `${letters.slice(0, 23).join("")}…`;
-      const half = [textWidth(label.text, FONTS[label.kind]) / 2 + 1, label.kind === "node" ? 6.5 : 7.5];
-      label.centre = crowding.place(label.spot, half, label.distance);
-    }
+    const mayCover = this.sites.length <= area / 10000;
+    const ofHub = ({ hub, kind }, rank) => {
+      const must = rank === 0 || mayCover;
+      return { name: content.hubs[hub], spot: this.hubs[hub], kind, distance: 9, isHub: true, must };
+    };
+    const ofNode = (kind, distance) => (node) => ({ name: content.nodes[node], spot: this.nodes[node], kind, distance });
+    const wanted = [...this.sites.map(ofHub), ...loud.map(ofNode("mover", size + 2)), ...quiet.map(ofNode("node", 5))];
     this.svg
       .select(".labels")
       .selectAll("text")
-      .data(wanted.filter((label) => label.centre))
+      .data(wanted.map((label) => placeLabel(crowding, label)).filter(Boolean))
       .join("text")
       .attr("class", (label) => label.kind)
       .attr("x", (label) => label.centre[0])
@@ -185,10 +169,10 @@ class NetworkMap {
 
   // Names the hub or the node nearest to the pointer.
   point(pointer) {
-    const spots = [...this.hubs, ...this.nodes];
+    const spots = [...this.sites.map(({ hub }) => this.hubs[hub]), ...this.nodes];
     const distance = (at) => Math.hypot(spots[at][0] - pointer[0], spots[at][1] - pointer[1]);
     const nearest = pointer && d3.least(spots.keys(), distance);
-    const tip = byId("tip");
+    const tip = this.frame.querySelector(".tip");
     tip.hidden = !pointer || distance(nearest) > 18;
     this.svg.select(".pointed").style("display", tip.hidden ? null : "inline");
     if (tip.hidden) return;
@@ -202,11 +186,26 @@ class NetworkMap {
   }
 
   describe(at) {
-    const { before, after } = this.moves;
+    const { before, after } = this.scene;
     const { hubs, nodes } = content;
-    if (at < hubs.length) return [hubs[at], `Hub of ${count(after.filter((hub) => hub === at).length, "node")}`];
-    const node = at - hubs.length;
+    if (at < this.sites.length) {
+      const { hub, kind } = this.sites[at];
+      const served = count(after.filter((each) => each === hub).length, "node");
+      return [hubs[hub], { hub: `Hub of ${served}`, opens: `Opens, for ${served}`, closes: "Closes" }[kind]];
+    }
+    const node = at - this.sites.length;
     const [from, to] = [hubs[before[node]], hubs[after[node]]];
     return [nodes[node], before[node] === after[node] ? `Stays with ${to}` : `Moves from ${from} to ${to}`];
   }
+}
+
+function mapNote({ schematic, homes }) {
+  if (schematic) return "The network has no coordinates, so this layout is not to scale.";
+  return homes.includes(null) ? "A hub that is not a node is drawn amid its nearest nodes." : "";
+}
+
+function hubChanges(wereOpen, open) {
+  const only = (hubs, others) => hubs.filter((hub) => !others.includes(hub)).map((hub) => content.hubs[hub]);
+  const changes = [["Opens", only(open, wereOpen)], ["Closes", only(wereOpen, open)]];
+  return sentences(...changes.map(([verb, hubs]) => hubs.length > 0 && `${verb}: ${hubs.join(", ")}.`));
 }

@@ -1,4 +1,4 @@
-// The slider and its neighbours. The slider's value is a position in the course's list of stops.
+// The slider and its neighbours. The slider's value is a position in the path's list of stops.
 
 // Where a budget lies along the slider, from 0 to 1.
 function along({ stops }, budget) {
@@ -7,33 +7,38 @@ function along({ stops }, budget) {
   return (above - (stops[above] - budget) / (stops[above] - stops[above - 1])) / (stops.length - 1);
 }
 
-function drawTrack(course) {
-  const left = (budget) => ({ style: `left:${100 * along(course, budget)}%` });
+function drawTrack(path) {
+  const left = (budget) => ({ style: `left:${100 * along(path, budget)}%` });
   const width = byId("ruler").clientWidth;
-  const wanted = course.grid ? [0, ...course.stops.toReversed()] : budgetAxis(course, width).ticks;
-  const ticks = spaced(wanted, (tick) => width * along(course, tick), tickText);
-  byId("slider").max = course.stops.length - 1;
-  byId("marks").replaceChildren(...course.changes.map((budget) => element("i", left(budget))));
+  const wanted = path.grid ? [0, ...path.stops.toReversed()] : budgetAxis(path, width).ticks;
+  const ticks = spaced(wanted, (tick) => width * along(path, tick), tickText);
+  byId("slider").max = path.stops.length - 1;
+  byId("marks").replaceChildren(...path.changes.map((budget) => element("i", left(budget))));
   byId("ruler").replaceChildren(...ticks.map((tick) => element("span", left(tick), tickText(tick))));
 }
 
 // The first stop past the next change, or the last stop before the previous one.
-function acrossChange(course, budget, forward) {
-  const plan = (at) => course.plans[stageAt(course, at).robust];
+function acrossChange(path, budget, forward) {
+  const plan = (at) => path.plans[rangeAt({ ranges: path.ranges }, at).robust];
   const current = plan(budget);
-  const stops = course.stops.filter((stop) => (forward ? stop > budget : stop < budget));
+  const stops = path.stops.filter((stop) => (forward ? stop > budget : stop < budget));
   return (forward ? stops : stops.reverse()).find((stop) => !isSame(plan(stop), current));
 }
 
-function showControls({ course, budget }, baseline) {
+// The stop next to a budget, or the end if there is none.
+function nextStop({ stops }, budget, forward) {
+  return forward ? (stops.find((stop) => stop > budget) ?? stops.at(-1)) : (stops.findLast((stop) => stop < budget) ?? 0);
+}
+
+function showControls({ path, budget }, baseline) {
   const text = budgetText(budget);
   byId("budget").value = text;
-  byId("slider").value = Math.round(along(course, budget) * (course.stops.length - 1));
+  byId("slider").value = Math.round(along(path, budget) * (path.stops.length - 1));
   byId("slider").setAttribute("aria-valuetext", text);
-  byId("previous").setAttribute("aria-disabled", acrossChange(course, budget, false) === undefined);
-  byId("next").setAttribute("aria-disabled", acrossChange(course, budget, true) === undefined);
+  byId("previous").setAttribute("aria-disabled", acrossChange(path, budget, false) === undefined);
+  byId("next").setAttribute("aria-disabled", acrossChange(path, budget, true) === undefined);
   for (const radio of document.querySelectorAll(".choice input")) {
-    radio.checked = [String(course.p), baseline].includes(radio.value);
+    radio.checked = [String(path.p), baseline].includes(radio.value);
   }
 }
 

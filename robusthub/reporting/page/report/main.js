@@ -1,26 +1,27 @@
-// The page's state, its address, and what redraws when.
+// The page's state, and what redraws when.
 
-const courseOf = (p) => content.courses.find((course) => String(course.p) === p) ?? ownCourse;
-const networkMap = new NetworkMap(content.map);
-const state = { course: ownCourse, asked: ownCourse.budget, baseline: "nominal" };
+const networkMap = new NetworkMap(byId("map"), content.map);
+const { view: state, complaint: aboutAddress } = readAddress();
+state.complaint = aboutAddress;
 // What is on the screen, so that only what changes is drawn again.
 let shown = {};
 
-function show(changes = {}) {
-  const { course, asked, baseline } = Object.assign(state, changes);
-  const figures = figuresAt(course, admitted(course, asked));
-  if (course !== shown.course) {
-    drawTrack(course);
-    shown.markCurves = drawCurves(course);
+function show(changes, complaint = "") {
+  const { path, asked, baseline } = Object.assign(state, changes, { complaint });
+  const figures = figuresAt(path, admitted(path, asked));
+  if (path !== shown.path) {
+    drawTrack(path);
+    shown.markCurves = drawCurves(path);
   }
-  if (figures.stage !== shown.stage || baseline !== shown.baseline) {
+  if (figures.range !== shown.range || baseline !== shown.baseline) {
     const moves = movesBetween(figures.plans[baseline], figures.plans.robust);
     networkMap.show(moves);
     showMoves(moves, baseline);
     showNextChange(figures);
   }
   showControls(figures, baseline);
-  showBudget(figures, asked);
+  showElsewhere(figures, baseline);
+  showBudget(figures, asked, complaint);
   showCosts(figures);
   showLanes(figures);
   showLoads(figures, baseline);
@@ -28,57 +29,48 @@ function show(changes = {}) {
   Object.assign(shown, figures, { baseline });
 }
 
-// Shows a change, and puts it in the address. A notebook's frame has none.
-function choose(changes) {
-  show(changes);
-  const address = new URLSearchParams({ budget: shown.budget });
-  if (shown.course !== ownCourse) address.set("p", shown.course.p);
-  if (shown.baseline !== "nominal") address.set("against", shown.baseline);
-  if (window === window.top) history.replaceState(null, "", `#${address}`);
-}
-
-function fromAddress() {
-  const address = new URLSearchParams(location.hash.slice(1));
-  const [course, budget] = [courseOf(address.get("p")), parseFloat(address.get("budget"))];
-  const baseline = hasToday && address.get("against") === "today" ? "today" : "nominal";
-  return { course, asked: Number.isFinite(budget) ? budget : course.budget, baseline };
-}
-
-function layOut() {
-  shown = { width: document.body.clientWidth };
-  networkMap.resize();
-  if (content.backtest) drawBacktest(content.backtest);
-  show();
+// Shows a change, and puts it in the address.
+function choose(changes, complaint) {
+  show(changes, complaint);
+  writeAddress(shown);
 }
 
 function step(forward) {
-  choose({ asked: acrossChange(shown.course, shown.budget, forward) ?? shown.budget });
+  choose({ asked: acrossChange(shown.path, shown.budget, forward) ?? shown.budget });
 }
 
-const sliderBudget = () => ({ asked: shown.course.stops[byId("slider").value] });
+const sliderBudget = () => ({ asked: shown.path.stops[byId("slider").value] });
 byId("slider").oninput = () => show(sliderBudget());
 byId("slider").onchange = () => choose(sliderBudget());
-byId("budget").onchange = ({ target }) => choose(target.value === "" ? {} : { asked: target.valueAsNumber });
+byId("budget").onchange = ({ target }) => {
+  const { view, complaint } = target.value.trim() ? readBudget(target.value) : {};
+  choose(view, complaint);
+};
+byId("budget").onkeydown = (event) => {
+  if (event.key !== "ArrowUp" && event.key !== "ArrowDown") return;
+  event.preventDefault();
+  choose({ asked: nextStop(shown.path, shown.budget, event.key === "ArrowUp") });
+};
 byId("previous").onclick = () => step(false);
 byId("next").onclick = () => step(true);
-byId("reset").onclick = () => choose({ course: ownCourse, asked: ownCourse.budget });
+byId("reset").onclick = () => choose(FIRST_VIEW);
 byId("save").onclick = () => {
-  const norm = shown.course === ownCourse ? "" : `-p-${shown.course.p}`;
+  const norm = shown.path === ownPath ? "" : `-p-${shown.path.p}`;
   download(allocationFile(shown.plans.robust), `allocation-budget-${budgetText(shown.budget)}${norm}.csv`);
 };
-const norms = content.courses.length > 1 ? content.courses.map(({ p }) => [p, normText(p)]) : [];
-offer("norms", "p", norms, (p) => choose({ course: courseOf(p) }));
+const norms = content.paths.length > 1 ? content.paths.map(({ p }) => [p, normText(p)]) : [];
+offer("norms", "p", norms, (p) => choose(readNorm(p).view));
 offer("baselines", "Against", hasToday ? Object.entries(BASELINES) : [], (baseline) => choose({ baseline }));
-window.addEventListener("hashchange", () => show(fromAddress()));
-window.addEventListener("resize", () => document.body.clientWidth !== shown.width && layOut());
+window.addEventListener("hashchange", () => {
+  const { view, complaint } = readAddress();
+  show(view, complaint);
+});
 
-showFoot();
+showFixedParts();
 if (content.backtest) showBacktest(content.backtest);
-Object.assign(state, fromAddress());
-layOut();
-
-// In a notebook, the frame grows to hold the page.
-if (window.frameElement) {
-  const fit = () => (window.frameElement.style.height = `${document.documentElement.offsetHeight + 2}px`);
-  new ResizeObserver(() => requestAnimationFrame(fit)).observe(document.body);
-}
+keepLaidOut(() => {
+  shown = {};
+  networkMap.resize();
+  if (content.backtest) drawBacktest(content.backtest);
+  show({}, state.complaint);
+});

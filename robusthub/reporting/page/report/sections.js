@@ -1,79 +1,97 @@
 // The tables and the sentences beside them.
 
-const COUNTED = { outgoing: "starts", incoming: "ends", both: "starts, plus that which ends," };
-
-// Columns are pairs of a heading and its classes. "minor" ones give way on a narrow screen.
-function fillTable(table, columns, rows, rowClass = () => "") {
-  const cells = (tag, row) => row.map((cell, at) => element(tag, { class: columns[at][1] ?? "" }, cell));
-  const head = element("thead", {}, element("tr", {}, ...cells("th", columns.map(([heading]) => heading))));
-  const body = element("tbody", {}, ...rows.map((row, at) => element("tr", { class: rowClass(at) }, ...cells("td", row))));
-  table.replaceChildren(head, body);
-  table.hidden = rows.length === 0;
-  return table;
-}
-
 function showCosts({ plans, worst, gap1, gap2 }) {
-  const named = [["Nominal", plans.nominal], ["Robust", plans.robust], ["Today's", plans.today]];
-  const rows = named.filter(([, plan]) => plan).map(([name, { cost }]) => [name, amount(cost[0]), amount(worst(cost))]);
-  const columns = [["Allocation"], ["Cost at the forecast", "number"], ["Worst case", "number"]];
-  fillTable(byId("costs"), columns, rows, (at) => (at === 1 ? "strong" : ""));
+  const named = [["Nominal", plans.nominal], ["Robust", plans.robust], ["Today's", plans.today]].filter(([, plan]) => plan);
+  const row = (name, cost, kind) => ({ kind, cells: [name, amount(cost[0]), amount(worst(cost))] });
+  const rows = named.flatMap(([name, { cost, parts = {} }]) => [
+    row(name, cost, name === "Robust" ? "strong" : ""),
+    ...Object.entries(parts).map(([part, share]) => row(part, share, "part")),
+  ]);
+  const columns = [["Allocation"], ["Cost at the forecast", "number"], [isMean ? "Mean cost" : "Worst case", "number"]];
+  fillTable(byId("costs"), columns, rows.map(({ cells }) => cells), (at) => rows[at].kind);
   say("gap1", percent(gap1));
   say("gap2", percent(gap2));
-  const overloads = content.capacities.some((capacity, at) => {
-    const loads = plans.nominal.loads[at];
-    return capacity.protected && capacity.limits.some((limit, hub) => isOver(worst(loads[hub]), limit));
-  });
-  say("gap-note", overloads ? "▲ The nominal allocation can overload a hub, which Gap2 ignores." : "");
+  say("gap-note", breaksALimit(plans.nominal, worst) ? "▲ The nominal allocation can overload a hub, which Gap2 ignores." : "");
+  const breach = hasToday && breaksALimit(plans.today, worst) && "▲ Today's allocation does not keep within the capacities.";
+  say("costs-note", sentences(costsIn, breach));
+  if (!hasToday) return;
+  showSaving("saving", plans.robust.cost[0], plans.today.cost[0], "at the forecast");
+  showSaving("worst-saving", worst(plans.robust.cost), worst(plans.today.cost), isMean ? "on average" : "at its worst");
 }
 
-function showBudget({ course, budget, stage, premium }, asked) {
-  const meaning = "The budget says how far demand may stray from the forecast.";
-  const raise = `At ${budgetText(budget)}, it can raise the nominal allocation's cost by ${percent(premium)}.`;
-  const marks = course.changes.length ? "The marks are where the best allocation changes." : "";
-  const grid = course.grid ? `This set has no frontier, so the slider has a grid of ${count(course.stops.length, "budget")}.` : "";
-  const norm = content.courses.length > 1 ? "At p\u00a0=\u00a01 a single lane strays; at p\u00a0=\u00a0∞ all do, in full." : "";
-  const view = (at, { p }) => `a budget of ${budgetText(at)}${course.own ? "" : ` and p = ${normText(p)}`}`;
-  const [above, below] = [view(ownCourse.budget, ownCourse), view(budget, course)];
-  say("elsewhere", above === below ? "" : `The finding is for ${above}. The rest is for ${below}.`);
-  say("budget-note", [meaning, Number.isFinite(premium) && raise, grid, marks, norm].filter(Boolean).join(" "));
+function showSaving(id, robust, today, when) {
+  const change = excess(robust, today);
+  const way = change > 0 ? "more" : "less";
+  say(id, change ? `${percent(Math.abs(change))} ${way}` : "The same");
+  byId(id).className = change < 0 ? "gain" : "";
+  const difference = change ? `${money(Math.abs(robust - today))} ${way} than` : "as much as";
+  say(`${id}-note`, `The robust allocation costs ${difference} today's ${when}.`);
+}
 
-  const alerts = [];
-  const last = course.stops.at(-1);
-  if (course.exhausted && !course.grid && budget === last) {
+// The heading does not follow the controls, so the page says when they are elsewhere.
+function showElsewhere({ path, budget }, baseline) {
+  const view = (at, { p }, against) => {
+    const norm = path.own ? "" : ` and p = ${normText(p)}`;
+    const other = baseline === FIRST_VIEW.baseline ? "" : `, against ${against === "today" ? "today's" : "the nominal"} allocation`;
+    return `a budget of ${budgetText(at)}${norm}${other}`;
+  };
+  const [above, below] = [view(ownPath.budget, ownPath, FIRST_VIEW.baseline), view(budget, path, baseline)];
+  say("elsewhere", above === below ? "" : `The finding is for ${above}. The rest is for ${below}.`);
+}
+
+function showBudget({ path, budget, range, premium }, asked, complaint) {
+  const raise = `At a budget of ${budgetText(budget)}, the worst case adds ${percent(premium)} to the nominal allocation's cost.`;
+  const marks = path.changes.length > 0 && "The marks are where the best allocation changes.";
+  const reason = path.noFrontier ?? "This set has no frontier";
+  const grid = path.grid && `${reason}, so the slider has a grid of ${count(path.stops.length, "budget")}.`;
+  const norm = content.paths.length > 1 && (content.normNote ?? "At p\u00a0=\u00a01 a single lane strays; at p\u00a0=\u00a0∞ all do, in full.");
+  say("budget-note", sentences(!isMean && Number.isFinite(premium) && raise, grid, marks, norm));
+
+  const alerts = [complaint];
+  const last = path.stops.at(-1);
+  if (path.exhausted && !path.grid && budget === last) {
     alerts.push(`No allocation keeps within the capacities past a budget of ${budgetText(last)}.`);
-  } else if (budgetText(asked) !== budgetText(budget)) {
+  }
+  if (budgetText(asked) !== budgetText(budget)) {
     alerts.push(`This page does not hold a budget of ${budgetText(asked)}. It shows the nearest, ${budgetText(budget)}.`);
   }
-  if (stage.status !== "optimal") alerts.push(`Not proven here: an allocation may cost up to ${percent(100 * stage.gap)} less.`);
-  say("alert", alerts.join(" "));
+  if (range.status !== "optimal") alerts.push(`Not proven here: an allocation may cost up to ${percent(100 * range.gap)} less.`);
+  say("alert", sentences(...alerts));
 }
 
-function showMoves({ before, after, moved }, baseline) {
+function showMoves({ before, after, moved, open = [], wereOpen = [] }, baseline) {
   const { nodes, hubs } = content;
   const rows = moved.map((node) => [nodes[node], hubs[before[node]], hubs[after[node]]]);
   const from = baseline === "today" ? "Today's hub" : "Nominal hub";
   fillTable(byId("moves"), [["Node"], [from], ["Robust hub"]], rows);
   const verdict = moved.length ? `${count(moved.length, "node")} with another hub` : "No node has another hub";
-  say("moves-note", `${verdict} than in ${baseline === "today" ? "today's" : "the nominal"} allocation.`);
+  const against = `${verdict} than in ${baseline === "today" ? "today's" : "the nominal"} allocation.`;
+  say("moves-note", sentences(against, hubChanges(wereOpen, open)));
   for (const word of document.querySelectorAll(".baseline")) word.textContent = BASELINES[baseline];
 }
 
 // Who moves at the next mark of the slider.
-function showNextChange({ course, stage, plans }) {
-  const later = course.stages.slice(course.stages.indexOf(stage) + 1);
-  const at = later.findIndex(({ robust }) => !isSame(course.plans[robust], plans.robust));
-  if (at < 0) return say("next-note", `Nothing more changes up to a budget of ${budgetText(course.stops.at(-1))}.`);
-  const { after, moved } = movesBetween(plans.robust, course.plans[later[at].robust]);
+function showNextChange({ path, budget }) {
+  const range = rangeAt({ ranges: path.ranges }, budget);
+  const [plan, later] = [path.plans[range.robust], path.ranges.slice(path.ranges.indexOf(range) + 1)];
+  const at = later.findIndex(({ robust }) => !isSame(path.plans[robust], plan));
+  if (at < 0) {
+    const isProven = [range, ...later].every(({ status }) => status === "optimal");
+    const verdict = isProven && !path.grid ? "Nothing more changes" : "No further change was found";
+    return say("next-note", `${verdict} up to a budget of ${budgetText(path.stops.at(-1))}.`);
+  }
+  const { after, moved } = movesBetween(plan, path.plans[later[at].robust]);
   const named = moved.slice(0, 3).map((node) => `${content.nodes[node]} to ${content.hubs[after[node]]}`);
   const more = moved.length > 3 ? `, and ${moved.length - 3} more` : "";
-  const when = course.grid ? `by a budget of ${budgetText(later[at].end)}` : `at ${budgetText((later[at - 1] ?? stage).end)}`;
-  say("next-note", `The next change, ${when}: ${named.join(", ")}${more}.`);
+  const when = path.grid ? `by a budget of ${budgetText(later[at].end)}` : `at ${budgetText((later[at - 1] ?? range).end)}`;
+  const isProven = [range, ...later.slice(0, at + 1)].every(({ status }) => status === "optimal");
+  say("next-note", `The next change${isProven ? "" : " found"}, ${when}: ${named.join(", ")}${more}.`);
 }
 
-function showLanes({ stage, worst, reachesNegative }) {
-  const lanes = stage.lanes.filter((lane) => worst(lane.extra) > 0);
+function showLanes({ range, worst, reachesNegative }) {
+  const lanes = range.lanes.filter((lane) => worst(lane.extra) > 0);
   const rows = lanes.map(({ ends, demand, extra, share }) => [
-    ends.map((node) => content.nodes[node]).join(" → "),
+    fromTo(...ends.map((node) => content.nodes[node])),
     ...[demand[0], worst(demand), worst(extra)].map(amount),
     percent(share),
   ]);
@@ -86,54 +104,6 @@ function showLanes({ stage, worst, reachesNegative }) {
   say("negative-note", reachesNegative ? negative : "");
 }
 
-const isOver = (load, limit) => limit !== null && excess(load, limit) > 0;
-
-function loadBar(load, worstLoad, limit, full) {
-  const share = (value) => `${(100 * value) / full}%`;
-  const parts = [element("i", { class: "forecast", style: `width:${share(load)}` })];
-  if (worstLoad > load) parts.push(element("i", { class: "growth", style: `width:${share(worstLoad - load)}` }));
-  if (limit !== null && limit <= full) parts.push(element("i", { class: "limit", style: `left:${share(limit)}` }));
-  return element("span", { class: "bar" }, ...parts);
-}
-
-function loadUse(load, limit) {
-  if (limit === null) return "";
-  const use = percent(load && (100 * load) / limit);
-  return isOver(load, limit) ? element("span", { class: "over" }, `▲ ${use}`) : use;
-}
-
-// The load that fills a bar. It is the same at every budget, so that the bars grow with the slider.
-function fullLoad(course, which) {
-  let most = 0;
-  for (const stage of course.stages) {
-    const { plans, worst } = figuresAt(course, stage.end, stage);
-    for (const plan of Object.values(plans).filter(Boolean)) most = Math.max(most, ...plan.loads[which].map(worst));
-  }
-  return Math.max(most, ...content.capacities[which].limits.filter((limit) => limit < 3 * most)) || 1;
-}
-
-function showLoads({ course, plans, worst }, baseline) {
-  const parts = content.capacities.flatMap(({ limits, counts, protected: held }, which) => {
-    const limited = limits.some((limit) => limit !== null);
-    const full = fullLoad(course, which);
-    const rows = limits.flatMap((limit, hub) =>
-      ["robust", baseline].map((name) => {
-        const load = plans[name].loads[which][hub];
-        const first = name === "robust" ? content.hubs[hub] : limit === null ? "" : `of ${amount(limit)}`;
-        const figures = [amount(load[0]), amount(worst(load)), ...(limited ? [loadUse(worst(load), limit)] : [])];
-        return [first, BASELINES[name] ?? name, loadBar(load[0], worst(load), limit, full), ...figures];
-      }),
-    );
-    const columns = [[limited ? "Hub, capacity" : "Hub"], ["Allocation"], [""], ["Forecast", "number minor"]];
-    columns.push(["Worst load", limited ? "number minor" : "number"], ...(limited ? [["Worst use", "number"]] : []));
-    const table = fillTable(element("table", { class: "loads" }), columns, rows, (at) => (at % 2 ? "other" : "robust"));
-    const promise = `The robust allocation keeps within each capacity ${held ? "for every demand in the set" : "at the forecast"}.`;
-    const note = `A hub's load is the demand that ${COUNTED[counts]} at its nodes. ${limited ? `${promise} ▲ marks an overload.` : ""}`;
-    return [element("p", { class: "note" }, note), element("div", { class: "scroll" }, table)];
-  });
-  byId("loads").replaceChildren(...parts);
-}
-
 function showBacktest({ periods, columns, rows, method, findings }) {
   const headings = { name: "Allocation", mean: "Mean cost", p95: "95th percentile", max: "Highest", cost: "Promise" };
   Object.assign(headings, { exceeded: "Periods above the promise", overloaded: "Overloaded", infeasible: "Infeasible" });
@@ -141,19 +111,28 @@ function showBacktest({ periods, columns, rows, method, findings }) {
   fillTable(byId("outcomes"), columns.map((name) => [headings[name] ?? name, kind(name)]), rows);
   const scope = `The cost in each of ${count(periods.length, "period")}. It does not follow the slider.`;
   say("verdict", findings.join(" "));
-  say("backtest-note", [scope, ...method].join(" "));
+  say("backtest-note", sentences(scope, ...method, costsIn));
   byId("backtest").hidden = false;
 }
 
-function showFoot() {
-  const { inputs, courses, map, capacities } = content;
-  byId("inputs").append(...inputs.flatMap(([term, text]) => [element("dt", {}, term), element("dd", {}, text)]));
-  for (const proof of new Set(courses.map((course) => course.proof))) {
-    const norms = courses.filter((course) => course.p && course.proof === proof).map((course) => normText(course.p));
-    byId("proofs").append(element("p", {}, element("b", {}, norms.length ? `p = ${norms.join(", ")}. ` : ""), proof));
-  }
-  byId("credit").hidden = map.land === "";
-  byId("limit-key").hidden = capacities.every(({ limits }) => limits.every((limit) => limit === null));
-  const placed = map.homes.includes(null) ? "A hub that is not a node is drawn amid its nearest nodes." : "";
-  say("map-note", map.schematic ? "The network has no coordinates, so this layout is not to scale." : placed);
+function drawBacktest({ periods, series }) {
+  drawPeriods(periods, series.map(({ name, costs, promises }) => ({ name, came: costs, planned: promises })), "as promised");
+}
+
+// What no control changes.
+function showFixedParts() {
+  const { paths, map, capacities } = content;
+  const proofs = [...new Set(paths.map((path) => path.proof))].map((proof) => {
+    const norms = paths.filter((path) => path.p && path.proof === proof).map((path) => normText(path.p));
+    return [norms.length ? `p = ${norms.join(", ")}. ` : "", proof];
+  });
+  const robust = isMean
+    ? "has the least mean cost, with the overflow that the spread of demand can bring."
+    : "has the cheapest worst case among all that the budget admits. What lies outside that set can cost more.";
+  showFoot([...proofs, ["", `The nominal allocation is the cheapest for the forecast. The robust one ${robust}`]]);
+  for (const word of document.querySelectorAll(".criterion")) word.textContent = CRITERION;
+  for (const key of document.querySelectorAll(".free")) key.hidden = !content.free;
+  byId("savings").hidden = !hasToday;
+  byId("limit-key").hidden = !capacities.some(isLimited);
+  say("map-note", mapNote(map));
 }

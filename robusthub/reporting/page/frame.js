@@ -1,0 +1,37 @@
+// What every page has: its content, the units of its figures, its foot, and its place in a window or a notebook.
+
+const content = JSON.parse(byId("content").textContent);
+// The share by which two costs may differ through rounding alone.
+const TIE = 4e-12;
+const COUNTED = { outgoing: "starts", incoming: "ends", both: "starts, plus that which ends," };
+
+function excess(cost, base) {
+  return Math.abs(cost - base) <= TIE * base ? 0 : (100 * (cost - base)) / base;
+}
+
+const sentences = (...parts) => parts.filter(Boolean).join(" ");
+const money = (value) => sentences(amount(value), content.units.costs);
+const costsIn = content.units.costs && `Costs are in ${content.units.costs}.`;
+const demandIn = content.units.demand && `Demand is in ${content.units.demand}.`;
+
+// Proofs are pairs of a bold lead and a text.
+function showFoot(proofs) {
+  byId("inputs").append(...content.inputs.flatMap(([term, text]) => [element("dt", {}, term), element("dd", {}, text)]));
+  byId("proofs").append(...proofs.map(([lead, text]) => element("p", {}, element("b", {}, lead), text)));
+}
+
+// Lays the page out, and does so again whenever its width changes. In a notebook, the frame grows to hold the page.
+function keepLaidOut(layOut) {
+  let width;
+  const follow = () => {
+    if (width === document.body.clientWidth) return;
+    width = document.body.clientWidth;
+    layOut();
+  };
+  follow();
+  window.addEventListener("resize", follow);
+  if (window.frameElement) {
+    const fit = () => (window.frameElement.style.height = `${document.documentElement.offsetHeight + 2}px`);
+    new ResizeObserver(() => requestAnimationFrame(fit)).observe(document.body);
+  }
+}
