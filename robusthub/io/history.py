@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
 from ..history import History
 from ..region import Region
 from ..support.display import amount, count
 from ..support.labels import Labels, as_labels, quote
+from ..support.stack import Stack, check_size
 from .geography import Whereabouts, located
-from .options import MAX_HISTORY, Columns, Dialect, logger, option
+from .options import Columns, Dialect, logger, option
 from .values.long_table import LongTable, read_lanes
-from .values.periods import periods_of, selected
+from .values.periods import last_excluded_date, periods_of, selected
 
 
 def read_history(
@@ -79,7 +79,7 @@ def read_dated_region(
     dialect = replace(dialect, hints=(*where.extra_nodes, *where.hubs))
     lanes, geography = located(_read_log(source, dialect, where.are_in_rows(dialect)), where, dialect)
     history = _history(lanes, lanes.labels, dialect)
-    mean = np.pad(history.demands.mean(axis=0), (0, len(geography.nodes) - len(lanes.labels)))
+    mean = np.pad(history.stack.mean(), (0, len(geography.nodes) - len(lanes.labels)))
     logger.info(
         f"Read {count(len(mean), 'node')}, {count(np.count_nonzero(mean), 'lane')}, total demand "
         f"{amount(mean.sum())}: the history's mean."
@@ -96,17 +96,11 @@ def _read_log(source: Any, dialect: Dialect, with_places: bool = False) -> LongT
 def _history(lanes: LongTable, nodes: Labels, dialect: Dialect) -> History:
     periods, of_row = periods_of(lanes, dialect)
     n = len(nodes)
-    size = len(periods) * n * n
-    if size > MAX_HISTORY:
-        raise InputError(
-            f"{lanes.name}: {len(periods):,} periods of {n:,} nodes, from {quote(periods[0])} to {quote(periods[-1])}, "
-            f"are more than the limit of {MAX_HISTORY:,} values. Check the dates, or give a longer {option('period')}."
-        )
-    cells = lanes.cells(nodes)
-    cells += (of_row + 1) * (n * n)  # The rows that are left out fill a period before the first.
-    demands = np.bincount(cells, lanes.values, size + n * n).reshape(-1, n, n)[1:]
+    is_kept = of_row >= 0
+    check_size(int(is_kept.sum()), f"The history of {lanes.name}", f"Read less of it, with {option('since')}.")
+    stack = Stack.summed(lanes.values[is_kept], of_row[is_kept], lanes.cells(nodes)[is_kept], len(periods), n)
     logger.info(
         f"History: {count(len(periods), dialect.period or 'period')} from {quote(periods[0])} to "
-        f"{quote(periods[-1])}, total demand {amount(demands.sum())}: {lanes.name}, {lanes.form}."
+        f"{quote(periods[-1])}, total demand {amount(stack.matrix.sum())}: {lanes.name}, {lanes.form}."
     )
-    return History(demands, nodes=nodes, periods=periods)
+    return History(stack, nodes=nodes, periods=periods).leaving_out_until(last_excluded_date(lanes, dialect))

@@ -16,7 +16,6 @@ from ..support.labels import quote
 MAX_NODES = 10_000
 MAX_CELLS = 150_000_000
 MAX_BYTES = 2_000_000_000
-MAX_HISTORY = 250_000_000  # Periods times lanes: 2 GB.
 
 #: A column's heading, or its number from 1; and several of them, as a list or with commas between.
 Column = str | int

@@ -159,7 +159,7 @@ def _described(uncertainty: UncertaintySet) -> str:
         case Ellipsoid():
             shape = "an ellipsoid around the forecast, in which lanes stray together"
         case Scenarios():
-            shape = f"mixes of the forecast and {count(len(uncertainty.demands), 'scenario')}"
+            shape = f"mixes of the forecast and {count(len(uncertainty.stack), 'scenario')}"
         case _:
             shape = type(uncertainty).__name__
     return f"{shape}; budget {uncertainty.budget:.6g}"

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from .labels import Labels, alignment, as_labels, label_key, listing, quote
+from .stack import Stack
 
 T = TypeVar("T")
 
@@ -84,10 +85,7 @@ def array(value: Any, name: str, *axes: Axis, signed: bool = False) -> np.ndarra
         rows = alignment(value.index, axes[0].labels, f"{name}, rows", axes[0].kind)
         columns = alignment(value.columns, axes[1].labels, f"{name}, columns", axes[1].kind)
         value = value.to_numpy()[np.ix_(rows, columns)]
-    form = f"({', '.join(axis.kind for axis in axes)})"
-    shape, wanted = shape_of(value, name, len(axes), form), tuple(len(axis.labels) for axis in axes)
-    if shape != wanted:
-        raise InputError(f"{name} has shape {shape}. It must have shape {form} = {wanted}.")
+    _check_shape(value, name, axes)
     if np.ma.is_masked(value):
         value = np.ma.filled(value.astype(object), np.nan)
     raw = np.asarray(value)
@@ -103,6 +101,13 @@ def array(value: Any, name: str, *axes: Axis, signed: bool = False) -> np.ndarra
         raise InputError(f"{name}, {_place(axes, at)}: {shown} is not allowed. Give {remedy}.")
     numbers.flags.writeable = False
     return numbers
+
+
+def _check_shape(value: Any, name: str, axes: Sequence[Axis]) -> None:
+    form = f"({', '.join(axis.kind for axis in axes)})"
+    shape, wanted = shape_of(value, name, len(axes), form), tuple(len(axis.labels) for axis in axes)
+    if shape != wanted:
+        raise InputError(f"{name} has shape {shape}. It must have shape {form} = {wanted}.")
 
 
 def as_float(cell: Any) -> float:
@@ -131,8 +136,8 @@ def square(value: Any, name: str, axis: Axis) -> np.ndarray:
     return matrix
 
 
-def stack(value: Any, name: str, kind: str, nodes: Any = None, layers: Any = None) -> tuple[np.ndarray, Axis]:
-    """A (layers, n, n) array, from such an array or a list of DataFrames, and its nodes.
+def stack(value: Any, name: str, kind: str, nodes: Any = None, layers: Any = None) -> tuple[Stack, Axis]:
+    """The stack of a (layers, n, n) array or a list of DataFrames, and its nodes. A `Stack` is trusted, and shared.
 
     Layers of the kind "factors" may be negative.
     """
@@ -144,7 +149,11 @@ def stack(value: Any, name: str, kind: str, nodes: Any = None, layers: Any = Non
     if labelled:
         count = len(frames)
         value = [array(each, f"{name}[{at}]", axis, axis, signed=signed) for at, each in enumerate(frames)]
-    return array(value, name, axis_of(layers, kind, count, []), axis, axis, signed=signed), axis
+    axes = axis_of(layers, kind, count, []), axis, axis
+    if isinstance(value, Stack):
+        _check_shape(value, name, axes)
+        return value, axis
+    return Stack.of(array(value, name, *axes, signed=signed)), axis
 
 
 def points(value: Any, nodes: Axis) -> tuple[np.ndarray | None, bool]:

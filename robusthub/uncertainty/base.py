@@ -1,6 +1,7 @@
 """What every uncertainty set provides."""
 
 import copy
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
@@ -9,10 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError
-from ..history import History, has_labels
+from ..history import History, has_labels, with_stack
 from ..network import Network
 from ..support import checks
 from ..support.labels import Labels, alignment
+from ..support.stack import Stack
 from ..support.values import Value
 
 
@@ -83,7 +85,7 @@ class UncertaintySet(Value, ABC):
             if name in self._labels:
                 if self._labels[name] != network.nodes:
                     order = alignment(self._labels[name], network.nodes, name, "nodes")
-                    aligned._set(**{name: np.ascontiguousarray(value[..., order[:, None], order])})
+                    aligned._set(**_in_order(name, value, order))
             elif np.ndim(value) and value.shape[-1] != n:
                 raise InputError(
                     f"{name} has shape {value.shape}, but the network has {n:,} nodes. "
@@ -114,20 +116,47 @@ class UncertaintySet(Value, ABC):
         axis = checks.axis_of(None, "nodes", n, [sigma])
         self._keep("sigma", checks.array(sigma, "sigma", axis, axis), axis.labels if has_labels(sigma) else None)
 
-    def _keep_stack(self, name: str, value: Any, kind: str) -> None:
-        """Check and store an array of shape (layers, n, n)."""
-        if isinstance(value, History):
-            stack, labels = value.demands, value.nodes
-        else:
-            stack, (labels, _) = checks.stack(value, name, kind)
-        self._keep(name, stack, labels if has_labels(value) else None)
-
     def __repr__(self) -> str:
         shown = (
             f"{name}=<{' x '.join(map(str, value.shape))}>" if np.ndim(value) else f"{name}={value:g}"
             for name, value in self._arguments().items()
         )
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+class StackedSet(UncertaintySet):
+    """A set with one argument of shape (layers, n, n), which it stores sparsely."""
+
+    #: The name of that argument, and what its layers are.
+    stacked: ClassVar[tuple[str, str]]
+
+    @property
+    def stack(self) -> Stack:
+        """That argument as it is stored. The package reads this, and never the dense array."""
+        return vars(self)["_stack"]
+
+    def _keep_stack(self, value: Any) -> None:
+        """Check and store that argument."""
+        name, kind = self.stacked
+        if isinstance(value, History):
+            stack, labels = value.stack, value.nodes
+        else:
+            stack, (labels, _) = checks.stack(value, name, kind)
+        self._set(_stack=stack, _node_labels=self._labels | ({name: labels} if has_labels(value) else {}))
+
+    def _arguments(self) -> dict[str, Any]:
+        names = [field.name for field in dataclasses.fields(self) if field.init]  # type: ignore[arg-type]
+        return {name: self.stack if name == self.stacked[0] else getattr(self, name) for name in names}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(with_stack(state, self.stacked[0]))
+
+
+def _in_order(name: str, value: np.ndarray | Stack, order: np.ndarray) -> dict[str, Any]:
+    """The member that holds an argument, with its nodes in another order."""
+    if isinstance(value, Stack):
+        return {"_stack": value.placed(np.argsort(order), len(order))}
+    return {name: np.ascontiguousarray(value[..., order[:, None], order])}
 
 
 def as_set(value: Any, network: Network) -> UncertaintySet:

@@ -9,12 +9,12 @@ from scipy import sparse
 from ..errors import InputError
 from ..network import Network
 from ..support import checks
-from .base import UncertaintySet, lane_loadings
+from .base import StackedSet, lane_loadings
 from .norms import shrink, steepest
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Ellipsoid(UncertaintySet):
+class Ellipsoid(StackedSet):
     """Demand within ``budget`` standard deviations, for the covariance ``F F' + diag(sigma^2)``.
 
     The protection is ``budget * sqrt(||F' f||^2 + ||sigma * f||^2)``. The covariance is never formed.
@@ -32,20 +32,24 @@ class Ellipsoid(UncertaintySet):
     factors: np.ndarray
     budget: float
     sigma: float | np.ndarray
+    stacked = "factors", "factors"
 
     def __init__(self, factors: Any, budget: float, sigma: Any = 0) -> None:
-        self._keep_stack("factors", factors, "factors")
+        self._keep_stack(factors)
         self._keep_sigma(sigma)
         self._set(budget=checks.number(budget, "budget"))
-        if np.shape(self.sigma) not in ((), self.factors.shape[1:]):
+        if np.shape(self.sigma) not in ((), self.stack.shape[1:]):
             raise InputError(
                 f"sigma has shape {np.shape(self.sigma)}. Give one number, or the shape of a factor, "
-                f"{self.factors.shape[1:]}."
+                f"{self.stack.shape[1:]}."
             )
 
+    @property  # type: ignore[no-redef]
+    def factors(self) -> np.ndarray:
+        return self.stack.dense
+
     def loadings(self, network: Network) -> sparse.csr_array:
-        common = sparse.csr_array(self.factors.reshape(len(self.factors), -1))
-        return sparse.vstack([common, lane_loadings(self.sigma, network)], format="csr")
+        return sparse.vstack([self.stack.matrix, lane_loadings(self.sigma, network)], format="csr")
 
     def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
         return self.budget * steepest(exposure, 2)
@@ -63,6 +67,5 @@ class Ellipsoid(UncertaintySet):
         return 2
 
     def is_monotone(self, network: Network) -> bool:
-        """Certain if no demand in the set is negative."""
-        deviation = np.sqrt(np.einsum("mij,mij->ij", self.factors, self.factors) + self.sigma**2)
-        return bool((network.demand >= self.budget * deviation).all())
+        """Certain if the factors make no demand negative. In a worst demand, ``sigma`` only raises lanes."""
+        return bool((network.demand >= self.budget * self.stack.norms()).all())

@@ -8,12 +8,13 @@ from scipy import sparse
 
 from ..network import Network
 from ..support import checks
-from .base import UncertaintySet
+from ..support.stack import Stack, check_size
+from .base import StackedSet
 from .norms import shrink
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Scenarios(UncertaintySet):
+class Scenarios(StackedSet):
     """The convex hull of the nominal demand u and each ``u + budget * (d_t - u)``.
 
     The protection is ``budget * max(0, max_t (d_t - u) . f)``.
@@ -29,13 +30,23 @@ class Scenarios(UncertaintySet):
     demands: np.ndarray
     budget: float
     max_budget: ClassVar[float] = 1.0
+    stacked = "demands", "periods"
 
     def __init__(self, demands: Any, budget: float = 1) -> None:
-        self._keep_stack("demands", demands, "periods")
+        self._keep_stack(demands)
         self._set(budget=checks.number(budget, "budget", high=self.max_budget))
 
+    @property  # type: ignore[no-redef]
+    def demands(self) -> np.ndarray:
+        return self.stack.dense
+
     def loadings(self, network: Network) -> sparse.csr_array:
-        return sparse.csr_array((self.demands - network.demand).reshape(len(self.demands), -1))
+        lanes = np.union1d(self.stack.lanes(), np.flatnonzero(network.demand))
+        remedy = "Give fewer scenarios, such as the latest periods, or use calibrate."
+        check_size(len(self.stack) * len(lanes), f"{len(self.stack):,} scenarios on {len(lanes):,} lanes", remedy)
+        changes = self.stack.matrix[:, lanes].toarray()
+        changes -= network.demand.ravel()[lanes]
+        return Stack.on_lanes(changes, lanes, len(network.nodes)).matrix
 
     def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
         shift = np.zeros_like(exposure)

@@ -45,6 +45,14 @@ def selected(log: LongTable, dialect: Dialect) -> LongTable:
     return replace(log, unwanted=unwanted)
 
 
+def last_excluded_date(log: LongTable, dialect: Dialect) -> np.datetime64 | None:
+    """The last of the log's dates that is left out, other than for lying outside ``since`` and ``until``."""
+    days, selection = None if log.times is None else log.times.days, Selection.of(dialect)
+    if not selection or days is None or np.isnat(days).all():
+        return None
+    return max(days[selection.is_excluded(days) & ~selection.is_outside(days)], default=None)
+
+
 def periods_of(lanes: LongTable, dialect: Dialect) -> Periods:
     """The periods of a history's sound rows."""
     times = lanes.times

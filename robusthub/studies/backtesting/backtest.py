@@ -86,8 +86,8 @@ def backtest(plans: Mapping[Any, Any], history: Any, *, network: Network | None 
             route_costs = own.route_costs(plan.allocation if solved else plan)
         except InputError as error:
             raise InputError(f"{quote(name)}: {error}") from None
-        demands = history.demands if own.nodes == history.nodes else history_on(history, own.nodes).demands
-        costs.append(np.tensordot(demands, route_costs) + (plan.opening_cost if solved else 0))
+        demands = history_on(history, own.nodes).stack.matrix
+        costs.append(demands @ route_costs.ravel() + (plan.opening_cost if solved else 0))
         promised.append(plan.cost if solved else own.cost(plan))
     names = pd.Index(list(plans), tupleize_cols=False)
     periods = pd.Index(history.periods, name="period", tupleize_cols=False)

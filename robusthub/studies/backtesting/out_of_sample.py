@@ -161,7 +161,7 @@ class Ledger:
             costs, promise = route_costs(objective.network, chosen), objective.cost(chosen)
             worst = [objective.loads(each.counts).worst(chosen, objective.uncertainty) for each in capacities]
             for at in periods:
-                demand = self._history.demands[at]
+                demand = self._history.stack[at]
                 key = {"at": at, "period": self._history.periods[at], "name": name}
                 outcome = key | {"cost": float(np.vdot(demand, costs)), "promise": promise, "status": status}
                 for capacity, worst_loads in zip(capacities, worst, strict=True):

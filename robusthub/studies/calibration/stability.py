@@ -28,7 +28,7 @@ def doubt_about(history: History) -> str:
 
 def _patterns(history: History) -> list[str]:
     """What the total demand shows besides noise, as phrases such as "a rising trend"."""
-    totals = history.demands.sum(axis=(1, 2))
+    totals = history.stack.totals()
     if len(totals) < FEWEST or np.ptp(totals) <= 1e-9 * totals.max():
         return []
     totals = totals / totals.max()
