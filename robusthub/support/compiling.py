@@ -21,7 +21,7 @@ def kernel(function: F, **options: Any) -> F:
 
     compiled = njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError):  # No cache folder is writable.
-        compiled._cache = KernelCache(function)  # What `cache=True` does, with our cache in place of Numba's.
+        compiled._cache = KernelCache(compiled)  # What `cache=True` does, with our cache in place of Numba's.
     return cast(F, compiled)
 
 

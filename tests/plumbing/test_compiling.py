@@ -1,6 +1,7 @@
 import errno
 import importlib.util
 import pickle
+import sys
 
 import numba
 import pytest
@@ -61,3 +62,57 @@ def test_a_cache_that_cannot_be_written_is_done_without(compiles, tmp_path, monk
     monkeypatch.setattr(IndexDataCacheFile, "_open_for_write", full_disk)
     assert compiles()
     assert compiles()
+
+
+CALLER = """
+from robusthub.support.compiling import kernel
+from . import callee
+from .callee import shifted
+
+@kernel
+def answer(pair):
+    return helper(pair.first)
+
+@kernel
+def helper(x):
+    return shifted(x) * callee.SCALE
+"""
+CALLEE = """
+from collections import namedtuple
+from robusthub.support.compiling import kernel
+from .constants import SHIFT
+
+Pair, SCALE = namedtuple("Pair", "first second"), 1
+
+@kernel
+def shifted(x):
+    return x + SHIFT
+"""
+
+
+def test_an_upgrade_of_another_file_runs_no_stale_code(tmp_path, monkeypatch):
+    package = tmp_path / "upgraded"
+    package.mkdir()
+    for name, text in {"caller": CALLER, "callee": CALLEE, "constants": "SHIFT = 10"}.items():
+        (package / f"{name}.py").write_text(text)
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def after(name, old, new):
+        """The answer in what is like a new process, and whether it came from the cache."""
+        file = package / f"{name}.py"
+        file.write_text(file.read_text().replace(old, new))
+        caller = importlib.import_module("upgraded.caller")
+        try:
+            return caller.answer(caller.callee.Pair(1, 2)), bool(caller.answer.stats.cache_hits)
+        finally:
+            for module in [each for each in sys.modules if each.startswith("upgraded")]:
+                del sys.modules[module]
+
+    assert after("callee", "", "") == (11, False)
+    assert after("callee", "@kernel", "# A comment changes nothing.\n@kernel") == (11, True)
+    assert after("callee", "x + SHIFT", "x - SHIFT") == (-9, False)
+    assert after("constants", "10", "20") == (-19, False)
+    assert after("callee", "), 1", "), 2") == (-38, False)
+    assert after("callee", "first second", "second first") == (-36, False)
