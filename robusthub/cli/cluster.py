@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from ..errors import InputError
 from ..support.labels import quote
+from ..support.workers import PATIENCE_SECONDS
 from .options import Options
 
 CONNECT_SECONDS = 5
@@ -33,12 +34,14 @@ def workers(options: Options) -> Iterator[int]:
             "and that it is running."
         ) from None
     with client:
+        request = client.submit(int, pure=False)  # An adaptive cluster starts no worker until it has a task.
         try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            client.wait_for_workers(1, timeout=PATIENCE_SECONDS)
         except TimeoutError:
             raise InputError(
                 f"--scheduler: the scheduler at {quote(options.scheduler)} has no workers. Start one."
             ) from None
+        request.release()
         with parallel_config(backend="dask"):
             yield -1
 

@@ -17,6 +17,7 @@ from joblib.externals.loky.process_executor import TerminatedWorkerError
 # How long a process waits for the next study before it ends. Starting one takes a second or two.
 IDLE_SECONDS = 300
 FETCH_SECONDS = 10
+MAX_STAND_INS = 1000
 
 
 class WorkerDied(Exception):
@@ -38,6 +39,9 @@ class Pool(Protocol):
 
     def result(self, worker: Any, future: Any) -> Any:
         """The value of a future that is done. Raises WorkerDied, DataLost, or what the call raised."""
+
+    def show_backlog(self, tasks: int) -> None:
+        """Say how many tasks wait for a worker, in case more workers can be had."""
 
     def close(self, unfinished: dict[Any, Any]) -> None:
         """Let the workers go, and give up these futures, each of which is given with its worker."""
@@ -111,6 +115,9 @@ class LocalPool:
             self._supplied.remove(worker)
             raise
 
+    def show_backlog(self, tasks: int) -> None:
+        pass
+
     def close(self, unfinished: dict[Any, Any]) -> None:
         for executor in self._executors:
             if executor in unfinished.values():
@@ -140,8 +147,15 @@ class ThreadPool:
     def result(self, worker: Any, future: Any) -> Any:
         return future.result()
 
+    def show_backlog(self, tasks: int) -> None:
+        pass
+
     def close(self, unfinished: dict[Any, Any]) -> None:
         self._executor.shutdown(wait=False)
+
+
+def _new_key() -> str:
+    return f"robusthub-{uuid.uuid4().hex}"
 
 
 class DaskPool:
@@ -149,6 +163,10 @@ class DaskPool:
 
     Dask's memory manager keeps only one copy of idle data, so the shared data can go with any worker. It is
     then sent again.
+
+    An adaptive cluster grows with the tasks that wait in its scheduler, and ours wait here. So each has a stand-in
+    there, which needs a resource that no worker has, and never runs. Tasks and stand-ins have keys of one prefix, from
+    which the scheduler learns how long the backlog would take.
     """
 
     def __init__(self, shared: Any, backend: Any) -> None:
@@ -156,6 +174,7 @@ class DaskPool:
         self._options = dict(backend.submit_kwargs)
         self._chosen_workers = self._options.pop("workers", None)
         self._scattered: Any = None
+        self._stand_ins: list[Any] = []
 
     def workers(self) -> dict[Hashable, int]:
         try:
@@ -164,7 +183,7 @@ class DaskPool:
             return {}
 
     def submit(self, worker: Any, call: Callable[[Any], Any]) -> Any:
-        options = self._options | {"workers": [worker], "allow_other_workers": False, "pure": False}
+        options = self._options | {"workers": [worker], "allow_other_workers": False, "key": _new_key()}
         try:
             if self._scattered is None or self._scattered.status != "finished":
                 [self._scattered] = self._client.scatter([self._shared], workers=[worker], hash=False, timeout=1)
@@ -185,7 +204,14 @@ class DaskPool:
             future.cancel()
             raise DataLost from None
 
+    def show_backlog(self, tasks: int) -> None:
+        del self._stand_ins[tasks:]  # The scheduler forgets a task when its future is dropped.
+        keys = [_new_key() for _ in range(len(self._stand_ins), min(tasks, MAX_STAND_INS))]
+        if keys and self._client.status == "running":
+            self._stand_ins += self._client.map(id, range(len(keys)), key=keys, resources={"robusthub backlog": 1})
+
     def close(self, unfinished: dict[Any, Any]) -> None:
+        self.show_backlog(0)
         if self._client.status == "running":
             for future in unfinished:
                 future.cancel()

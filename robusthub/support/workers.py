@@ -127,7 +127,8 @@ class Dispatcher:
             if self._is_over():
                 return
             for worker, threads in alive.items():
-                self._supply(worker, threads)
+                self._supply(worker, threads, sum(alive.values()))
+            self._pool.show_backlog(0 if self._run.stopped else len(self._waiting))
             if self._sent:
                 last_busy = time.perf_counter()
             elif time.perf_counter() > last_busy + PATIENCE_SECONDS:
@@ -177,17 +178,17 @@ class Dispatcher:
             self._suspects.add(position)
             self._waiting.append(position)
 
-    def _supply(self, worker: Hashable, threads: int) -> None:
+    def _supply(self, worker: Hashable, threads: int, all_threads: int) -> None:
         """Send a worker what it can take. A suspect has its worker to itself, so that it takes no other task down."""
         running = [sent.position for sent in self._sent.values() if sent.worker == worker]
         while self._waiting and len(running) < threads and not self._run.stopped:
             if worker not in self._ready:
-                if not running and self._false_starts <= 2 * self._size:
+                if not running and self._false_starts <= 2 * max(self._size, all_threads):
                     self._send(worker, None, partial(_get_ready, self._function))
                 return
             if running and self._suspects.intersection([*running, self._waiting[0]]):
                 return
-            share = self._size / len(self._waiting) if self._split_time else 1.0
+            share = all_threads / len(self._waiting) if self._split_time else 1.0
             seconds = self._run.share(share).remaining
             position = self._waiting.popleft()
             self._send(worker, position, partial(_timed, self._function, self._tasks[position], seconds))

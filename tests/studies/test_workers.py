@@ -134,3 +134,25 @@ def test_dask_keeps_the_deadline_and_blames_no_innocent_task(tmp_path, monkeypat
         monkeypatch.setattr(workers, "PATIENCE_SECONDS", 0.2)
         lost = workers.run_tasks(fatal, None, ["a", "b", "fatal"], answers.__setitem__, 2, Run())
         assert lost[2] == workers.NO_WORKER
+
+
+def test_an_adaptive_cluster_grows_for_the_backlog_and_is_left_clean():
+    from distributed import Client, LocalCluster, get_worker
+
+    def wait_for_company(shared, task, run):
+        worker = get_worker()
+        while len(type(worker)._instances) < 3 and not run.stopped:
+            time.sleep(0.01)
+        return not run.stopped
+
+    inside = {"processes": False, "protocol": "inproc", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **inside) as cluster, Client(cluster):
+        cluster.adapt(minimum=0, maximum=3, interval="50ms", target_duration="1s", wait_count=1000)
+        answers = {}
+        with joblib.parallel_config(backend="dask"):
+            lost = workers.run_tasks(wait_for_company, None, range(12), answers.__setitem__, 1, Run(30))
+        assert not lost and answers == dict.fromkeys(range(12), True) and len(cluster.workers) == 3
+        patience = Run(10)
+        while cluster.scheduler.unrunnable and not patience.stopped:
+            time.sleep(0.01)
+        assert not cluster.scheduler.unrunnable
