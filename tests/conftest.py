@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 from pathlib import Path
@@ -5,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import robusthub as rh
+from robusthub.support.ctrl_c import CtrlC
 
 from .support import AWKWARD, INF, awkward_example
 
@@ -36,6 +38,11 @@ def data():
 @pytest.fixture(scope="session", autouse=True)
 def _no_screen():
     os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(autouse=True)
+def _no_earlier_ctrl_c():
+    CtrlC.last_press = -math.inf
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,7 @@
 """Calling CVXPY's solvers: which can take a model, their settings, and what their answers mean."""
 
 import math
+import signal
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, Literal
@@ -93,7 +94,8 @@ def run_solver(
     if raw is None:
         return STOPPED
     if solver == "SCS" and raw["info"]["status_val"] == SCS_INTERRUPTED:
-        raise KeyboardInterrupt  # SCS takes Ctrl-C for itself and reports a failure.
+        signal.raise_signal(signal.SIGINT)  # SCS takes Ctrl-C for itself and reports a failure.
+        return STOPPED
     solution = chain.invert(raw, inverse)
     if solution.status == cp.OPTIMAL_INACCURATE and (solver, wanted) == ("CLARABEL", "value"):
         solution.status = cp.OPTIMAL  # It has met the reduced tolerances.

@@ -10,7 +10,8 @@ import highspy
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL, dims_to_solver_cones
 from scipy import sparse
 
-from ..support.run import Background, Run
+from ..support.background import Background
+from ..support.run import Run
 
 
 def clarabel_in_thread(data: dict[str, Any], verbose: bool, settings: dict[str, Any], run: Run) -> Any:

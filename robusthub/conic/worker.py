@@ -20,7 +20,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, SolveError
 from ..evaluate import Objective
-from ..support.run import POLL_SECONDS, Run
+from ..support.background import POLL_SECONDS
+from ..support.run import Run
 from .layout import ModelLayout
 from .limits import WAY_OUT
 from .settings import Conic

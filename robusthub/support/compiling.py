@@ -6,9 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
-from .run import Background, Run
+from .background import Background
+from .run import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+COMPILING = "Compiling used up some or all of the time limit. It is done once for each installation, so try again."
+LOADING = "Loading the search used up some or all of the time limit. It is done once in each process."
 
 logger = logging.getLogger("robusthub")
 
@@ -46,14 +50,20 @@ class Warmup:
         self._exercise = exercise
         self._thread = Background(self._load)
         self._lock = threading.Lock()
+        self._has_compiled = False
 
     def wait(self, run: Run) -> bool:
-        """Whether the kernels were ready before the run had to stop."""
+        """Whether the kernels were ready before the run had to stop. The run is told of a delay that matters."""
         with self._lock:
             started = self._thread.ident is not None
             if not started and not run.stopped:
                 self._thread.start()
+            is_loading = self._thread.is_alive() if started else not run.stopped
         self._thread.wait(run)
+        if is_loading and self._has_compiled:
+            run.delays["kernels"] = COMPILING
+        elif is_loading and run.stopped:
+            run.delays.setdefault("kernels", LOADING)
         return not run.stopped
 
     def _load(self) -> None:
@@ -61,13 +71,14 @@ class Warmup:
 
         message = f"Compiling {self._what}. This takes a few seconds, once for each installation."
 
-        class Announcer(event.Listener):
-            announced = False
+        def announce() -> None:
+            if not self._has_compiled:
+                logger.warning(message)
+            self._has_compiled = True
 
+        class Announcer(event.Listener):
             def on_start(self, _: object) -> None:
-                if not self.announced:
-                    logger.warning(message)
-                self.announced = True
+                announce()
 
             def on_end(self, _: object) -> None:
                 pass

@@ -2,12 +2,15 @@ import errno
 import importlib.util
 import pickle
 import sys
+import threading
 
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+from robusthub.support import compiling
 from robusthub.support.compiling import kernel
+from robusthub.support.run import Run
 
 MOVED = b"crobusthub.moved_away\nTable\n."  # The pickle of a class whose module is gone.
 
@@ -116,3 +119,23 @@ def test_an_upgrade_of_another_file_runs_no_stale_code(tmp_path, monkeypatch):
     assert after("constants", "10", "20") == (-19, False)
     assert after("callee", "), 1", "), 2") == (-38, False)
     assert after("callee", "first second", "second first") == (-36, False)
+
+
+@pytest.mark.parametrize(("is_cached", "reason"), [(False, compiling.COMPILING), (True, compiling.LOADING)])
+def test_a_run_that_ends_while_it_waits_for_kernels_says_why(compiles, is_cached, reason):
+    run, release = Run(), threading.Event()
+    if is_cached:
+        compiles()
+
+    def exercise():
+        compiles()
+        run.deadline = 0
+        release.wait()
+
+    warmup = compiling.Warmup("a test", exercise)
+    assert not warmup.wait(run)
+    release.set()
+    assert run.noted(run.noted("Too large.")) == f"Too large. {reason}"
+    assert warmup.wait(Run())
+    warmup._thread.join()
+    assert not warmup.wait(later := Run(0)) and later.noted("") == ""
