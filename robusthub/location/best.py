@@ -14,9 +14,10 @@ from ..solving.solver import Cutoff, Solver
 from ..support.run import Run
 from ..uncertainty import UncertaintySet
 from .allocate import allocate
+from .candidates import Hubs
 from .costs import CostModel
 from .kernels import KERNELS
-from .request import Hubs, Request
+from .request import Request
 
 #: The steps that a set with capacities gets at first. Packing can be hard, and most sets are only guesses.
 FIRST_STEPS = 5e8

@@ -21,9 +21,10 @@ from ..support.workers import count_workers, run_tasks
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .best import BestHubs
+from .candidates import Hubs
 from .covering import smallest_cover
 from .impossible import check_capacities, no_choice, too_few_to_reach
-from .request import Hubs, as_request
+from .request import as_request
 from .swaps import Ranking, SwapSearch, greedy, local_search
 from .tree import Tree
 

@@ -10,7 +10,7 @@ from ..evaluate import Objective, without_negative_lanes
 from ..support.run import Run
 from ..uncertainty import UncertaintySet
 from .numerics import HUGE, ROUNDING
-from .potentials import fit_potentials, net_flows
+from .potentials import Potentials, net_flows
 from .request import LEEWAY, Request
 
 
@@ -50,11 +50,11 @@ class Routing(NamedTuple):
 
 
 class CostModel:
-    """A request's costs and loads at the demands of a set. ``potentials`` include the transfer rate."""
+    """A request's costs and loads at the demands of a set."""
 
     def __init__(self, request: Request, uncertainty: UncertaintySet | None, run: Run) -> None:
         self.request, self._run, region = request, run, request.region
-        self.potentials = region.transfer_rate * fit_potentials(region.distance, region.demand, run.share(0.2))
+        self.potentials = Potentials(region.distance, region.demand, region.transfer_rate, run.share(0.2))
         self._objective = Objective(region.with_hubs(region.nodes[:1]), uncertainty)
         self.is_nominal = self._objective.is_nominal
         # Unit costs, each [hub, node].
@@ -101,7 +101,7 @@ class CostModel:
         access = self._collection[hubs] * demand.sum(axis=1) + self._distribution[hubs] * demand.sum(axis=0)
         positive = np.ascontiguousarray(demand.clip(min=0))
         np.fill_diagonal(positive, 0)
-        size = positive.sum() * abs(self.potentials).max()
+        size = positive.sum() * self.potentials.largest
         if demand.min() < 0:
             negative = demand.clip(max=0)
             size -= negative.sum() * self._longest_route
@@ -119,6 +119,7 @@ class CostModel:
         request, nodes = self.request, np.arange(len(demand))
         routing = self.routing(demand, nodes)
         limit = np.minimum(self._capacity.limit * LEEWAY, HUGE) if self._capacity else np.full(len(nodes), HUGE)
+        fitted = self.potentials.fitted
         allowed = request.reach & _fits(load, limit)
         barred = 2 * (abs(demand).sum() * self._longest_route + request.opening_cost.sum()) or 1.0
         return HubCosts(
@@ -126,7 +127,7 @@ class CostModel:
             arriving=routing.arriving,
             transfer=self._transfer,
             access=np.where(allowed, routing.access, barred),
-            separable=np.where(allowed, separable_costs(routing, self.potentials, self.potentials), barred),
+            separable=np.where(allowed, separable_costs(routing, fitted, fitted), barred),
             opening=request.opening_cost,
             load=load,
             limit=limit,

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..support.run import Run
-from .request import Hubs, Request
+from .candidates import Hubs
+from .request import Request
 
 #: HiGHS may explore this many branches. A count, unlike a time, gives the same answer on a slow machine.
 MAX_BRANCHES = 500

@@ -14,16 +14,17 @@ import numpy as np
 
 from ..support.compiling import finite_kernel, summing_kernel
 from ..support.run import Run
+from .candidates import Candidates
 from .costs import CostModel, HubCosts, Routing, separable_costs
 from .numerics import HUGE, ROUNDING
-from .request import Candidates
+from .potentials import Potentials
 
 #: One call of `relax` takes this many rounds, each of some steps in the prices and one in the separable costs.
 ROUNDS, STEPS = 12, 15
 #: Each round's steps are this share of the last round's.
-DECAY = 0.8
+DECAY = 0.85
 #: The weight of the new separable costs in the first round, and of the newest allocation in the mean one.
-COST_WEIGHT, ALLOCATION_WEIGHT = 0.3, 0.08
+COST_WEIGHT, ALLOCATION_WEIGHT = 0.45, 0.08
 #: The share of the last direction that the next one keeps.
 MOMENTUM = 0.6
 
@@ -66,6 +67,9 @@ class Subproblem(NamedTuple):
     required: int
     fewest: int
     most: int
+    #: As in `Candidates`, with 0 for the required.
+    zone: np.ndarray
+    n_zones: int
 
 
 class Ascent(NamedTuple):
@@ -94,7 +98,7 @@ def first_duals(costs: HubCosts, candidates: Candidates, n_hubs: int) -> Duals:
 
 def relax(
     model: CostModel | None,
-    potentials: np.ndarray,
+    potentials: Potentials,
     costs: HubCosts,
     candidates: Candidates,
     duals: Duals,
@@ -108,7 +112,10 @@ def relax(
     hubs = candidates.nodes
     m, n, required = len(hubs), len(duals.prices), len(candidates.required)
     fewest, most = required + candidates.picks[0], required + candidates.picks[-1]
-    problem = Subproblem(hubs, costs.opening[hubs], costs.load[hubs], costs.limit[hubs], required, fewest, most)
+    zone = np.append(np.zeros(required, dtype=np.intp), candidates.zone)
+    problem = Subproblem(
+        hubs, costs.opening[hubs], costs.load[hubs], costs.limit[hubs], required, fewest, most, zone, candidates.n_zones
+    )
     volume = costs.demand.sum(axis=0) + costs.demand.sum(axis=1)
     ascent = Ascent(
         prices=duals.prices.copy(),
@@ -135,9 +142,12 @@ def relax(
         shares /= shares.sum(axis=0)
         if model and done % 2 == 0:
             routing = model.routing(model.costliest_demand(hubs, shares), hubs)
+        openness = ascent.shares[np.arange(m), hubs]
+        most_open = np.argsort(-openness, kind="stable")[: 2 * round(openness.sum() + 0.5)]
+        heights = potentials.around(hubs[most_open])
         # Of a lane inside one hub, the ends' own places decide the direction.
-        places = shares.T @ potentials[hubs] + 0.02 * potentials
-        tightest = separable_costs(routing, potentials[hubs], places)
+        places = shares.T @ heights[hubs] + 0.005 * heights
+        tightest = separable_costs(routing, heights[hubs], places)
         change = np.where(allowed, COST_WEIGHT * pace * (tightest - separable), 0)
         separable, error = separable + change, max(error, routing.error)
         ascent.prices[:] += np.einsum("hi,hi->i", change, shares)  # So that each node's savings stay as they were.
@@ -215,9 +225,10 @@ def _open_hubs(
     while opened < problem.most:
         hub = opened
         if opened >= problem.required:
-            least = HUGE
+            least, zone = HUGE, opened - problem.required + 1
             for other in range(problem.required, m):
-                if not is_open[other] and values[other] < least:
+                is_eligible = zone > problem.n_zones or problem.zone[other] == zone
+                if is_eligible and not is_open[other] and values[other] < least:
                     hub, least = other, values[other]
             if opened >= problem.fewest and least >= 0:
                 break
@@ -297,19 +308,27 @@ def _taken(savings: np.ndarray, load: np.ndarray, toll: float) -> tuple[float, f
 @finite_kernel
 def _bound_each_hub(problem: Subproblem, values: np.ndarray, is_open: np.ndarray, bound: float, ascent: Ascent) -> None:
     """Raise the bounds with each free hub open and closed: to go against the relaxation costs one exchange."""
-    worst_open, best_closed, opened = -HUGE, HUGE, problem.required
+    zone, zones = problem.zone, problem.n_zones + 1
+    held, worst_open, best_closed = np.zeros(zones), np.full(zones, -HUGE), np.full(zones, HUGE)
     for hub in range(problem.required, len(values)):
         if is_open[hub]:
-            worst_open = max(worst_open, values[hub])
-            opened += 1
+            worst_open[zone[hub]] = max(worst_open[zone[hub]], values[hub])
+            held[zone[hub]] += 1
         else:
-            best_closed = min(best_closed, values[hub])
-    if opened < problem.most:
-        worst_open = max(worst_open, 0.0)
-    if opened > problem.fewest:
-        best_closed = min(best_closed, 0.0)
+            best_closed[zone[hub]] = min(best_closed[zone[hub]], values[hub])
+    # The hub that could leave or enter for one of any zone. A value of 0 stands for none.
+    opened = problem.required + held.sum()
+    leaving = 0.0 if opened < problem.most else -HUGE
+    entering = 0.0 if opened > problem.fewest else HUGE
+    for at in range(zones):
+        entering = min(entering, best_closed[at])
+        if at == 0 or held[at] > 1:
+            leaving = max(leaving, worst_open[at])
     for hub in range(problem.required, len(values)):
+        at = zone[hub]
         if is_open[hub]:
-            ascent.if_closed[hub] = max(ascent.if_closed[hub], bound + (best_closed - values[hub]) * (1 - ROUNDING))
+            extra = (entering if at == 0 or held[at] > 1 else best_closed[at]) - values[hub]
+            ascent.if_closed[hub] = max(ascent.if_closed[hub], bound + extra * (1 - ROUNDING))
         else:
-            ascent.if_open[hub] = max(ascent.if_open[hub], bound + (values[hub] - worst_open) * (1 - ROUNDING))
+            extra = values[hub] - max(leaving, worst_open[at])
+            ascent.if_open[hub] = max(ascent.if_open[hub], bound + extra * (1 - ROUNDING))

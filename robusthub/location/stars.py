@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..support.compiling import summing_kernel
+from .candidates import Candidates, Hubs
 from .costs import HubCosts, Routing, separable_costs
 from .numerics import HUGE, ROUNDING
-from .request import Candidates, Hubs
+from .potentials import Potentials
 
 
 def listed_sets(candidates: Candidates, batch_size: int) -> Iterator[np.ndarray]:
@@ -70,10 +71,11 @@ def _cheapest_stars(costs: HubCosts, kept: np.ndarray, sent: np.ndarray, sets: n
     return totals
 
 
-def stars_win(costs: HubCosts, potentials: np.ndarray, hubs: Hubs, chosen: np.ndarray) -> bool:
+def stars_win(costs: HubCosts, potentials: Potentials, hubs: Hubs, chosen: np.ndarray) -> bool:
     """Whether the stars bound this set more closely than potentials can, given its best allocation."""
     held = np.array(hubs, dtype=np.intp)
     routing = Routing(costs.demand, costs.arriving, costs.access[held], costs.error)
-    separable = separable_costs(routing, potentials[held], potentials[held[chosen]])
+    heights = potentials.around(held)
+    separable = separable_costs(routing, heights[held], heights[held[chosen]])
     by_potentials = separable[chosen, np.arange(len(chosen))].sum() + costs.opening[held].sum()
     return bool(star_bounds(costs, held[None])[0] > by_potentials)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..support.run import Run
 from .allocate import allocate
+from .candidates import Candidates, Hubs
 from .costs import HubCosts
 from .kernels import KERNELS
 from .numerics import HUGE
-from .request import Candidates, Hubs
 
 #: Sets of hubs with their costs, the cheapest first.
 Ranking = list[tuple[float, Hubs]]

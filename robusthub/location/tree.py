@@ -1,4 +1,4 @@
-"""Branch and bound on the hubs: open one or close it, until a bound rules a branch out or few sets are left."""
+"""Branch and bound on the hubs: a zone holds one or none, until a bound rules a branch out or few sets are left."""
 
 import heapq
 import itertools
@@ -9,8 +9,9 @@ import numpy as np
 
 from ..support.run import Run
 from .best import BestHubs
+from .branching import doubtful_hub, doubtful_zone
+from .candidates import Candidates, Hubs
 from .lagrangian import Duals, Relaxation, first_duals, relax
-from .request import Candidates, Hubs
 from .stars import listed_sets, star_bounds, stars_win
 from .swaps import SwapSearch
 
@@ -43,7 +44,7 @@ class Tree:
         self._stack: list[Branch] = []
         #: The bound of the branch in hand, and the least bound of a set that its method left unproven.
         self._current = self._unproven = math.inf
-        self._stars_win: dict[Hubs, bool] = {}
+        self._by_stars: dict[Hubs, bool] = {}
 
     @property
     def bound(self) -> float:
@@ -115,16 +116,12 @@ class Tree:
         """The candidates less what plainly cannot be: None if a node has no hub, or if the demand has no room."""
         costs = self.best.costs
         able = costs.access.diagonal() < costs.barred
-        free = candidates.free[able[candidates.free]]
-        room = costs.limit[candidates.required].sum() + np.cumsum([0, *np.sort(costs.limit[free])[::-1]])
-        needed = len(candidates.required) + int(np.searchsorted(room, costs.total_load))
-        part = candidates._replace(free=free, fewest=max(candidates.fewest, needed))
+        part = candidates.closing(~able[candidates.free])
+        room = costs.limit[part.required].sum() + np.cumsum([0, *np.sort(costs.limit[part.free])[::-1]])
+        needed = len(part.required) + int(np.searchsorted(room, costs.total_load))
+        part = part._replace(fewest=max(part.fewest, needed)).settled()
         if not (part.picks and able[part.required].all()):
             return None
-        if part.picks[-1] == 0:
-            part = part._replace(free=free[:0])
-        elif part.picks[0] == len(free):
-            part = part._replace(required=part.nodes, free=free[:0])
         return part if costs.access[part.nodes].min(axis=0).max() < costs.barred else None
 
     def _relax(self, candidates: Candidates, duals: Duals | None, run: Run) -> Relaxation:
@@ -157,10 +154,7 @@ class Tree:
         work_a_set = 1000 + n * k * (k + n / 16)
         if not (best.solution and len(candidates.free) and candidates.has_at_most(LISTING_WORK / work_a_set)):
             return False
-        if best.hubs not in self._stars_win:
-            chosen = best.solution.hub_positions
-            self._stars_win[best.hubs] = stars_win(costs, best.model.potentials, best.hubs, chosen)
-        if not self._stars_win[best.hubs]:
+        if not self._stars_win():
             return False
         for sets in listed_sets(candidates, 1 + 50_000 // (n * k)):
             self.work += work_a_set * len(sets)
@@ -168,6 +162,14 @@ class Tree:
             for row in np.flatnonzero(bounds < self._cutoff):
                 self._push(max(bound, bounds[row]), Candidates.only(sets[row]), None)
         return True
+
+    def _stars_win(self) -> bool:
+        """Whether stars bound the best set more closely than potentials do."""
+        best = self.best
+        if best.solution and best.hubs not in self._by_stars:
+            chosen = best.solution.hub_positions
+            self._by_stars[best.hubs] = stars_win(best.costs, best.model.potentials, best.hubs, chosen)
+        return self._by_stars.get(best.hubs, False)
 
     def _solve(self, hubs: Hubs, bound: float, run: Run) -> None:
         bound = max(bound, self.best.solve(hubs, run))
@@ -177,10 +179,13 @@ class Tree:
             self._push(bound, Candidates.only(hubs), None)
 
     def _split(self, candidates: Candidates, bound: float, relaxed: Relaxation, undecided: np.ndarray) -> None:
-        """Branch on the hub of which the relaxation is least sure."""
+        """Branch on whether a zone holds a hub."""
         self.branchings += 1
         openness = relaxed.openness[undecided]
-        hub = abs(openness - 0.5).argmin()
-        only, none = np.arange(len(openness)) == hub, np.zeros(len(openness), dtype=bool)
-        self._push(max(bound, relaxed.if_closed[undecided][hub]), candidates.decided(none, only), relaxed.duals)
-        self._push(max(bound, relaxed.if_open[undecided][hub]), candidates.decided(only, none), relaxed.duals)
+        if self._stars_win():  # Only single hubs leave fewer sets to list.
+            inside = doubtful_hub(openness)
+        else:
+            inside = doubtful_zone(candidates, openness, self.best.request.region.distance)
+        if_none, if_some = relaxed.if_closed[undecided][inside].max(), relaxed.if_open[undecided][inside].min()
+        self._push(max(bound, if_none), candidates.closing(inside), relaxed.duals)
+        self._push(max(bound, if_some), candidates.with_zone(inside), relaxed.duals)

@@ -82,6 +82,26 @@ def small_case(seed):
     return (region, n_hubs, uncertainty), options, costs
 
 
+def feasible_case(seed):
+    """`small_case`, drawn again until some set is feasible."""
+    cases = map(small_case, itertools.count(seed, 1000))
+    return next(case for case in cases if min(case[2].values()) < INF)
+
+
+def sets_of(candidates):
+    """Every set of hubs among some candidates, by their definition."""
+    zones = [{*candidates.free[candidates.zone == zone]} for zone in {*candidates.zone} - {0}]
+    picks = (each for size in range(len(candidates.free) + 1) for each in itertools.combinations(candidates.free, size))
+    sets = (tuple(sorted([*candidates.required, *each])) for each in picks if all(zone & {*each} for zone in zones))
+    return {hubs for hubs in sets if candidates.fewest <= len(hubs) <= candidates.most}
+
+
+def random_zone(candidates, rng):
+    """A mask of one or more free nodes, all of one zone or all of none."""
+    centre = np.arange(len(candidates.free)) == rng.integers(len(candidates.free))
+    return (candidates.zone == candidates.zone[centre]) & (centre | (rng.random(len(centre)) < 0.4))
+
+
 def allocation_costs(region, hubs, uncertainty, options, allocations=None):
     """Nominal and worst-case costs with the opening, by default of every allocation. The second is inf if barred."""
     network = region.with_hubs(hubs)
