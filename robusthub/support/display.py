@@ -13,6 +13,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from .labels import printable
+from .precision import fixed_amounts, fixed_percentages, fixed_settings
 
 # A result is shown as a list of these: sentences and tables.
 Block: TypeAlias = str | pd.DataFrame
@@ -76,20 +77,43 @@ def cell(value: Any, column: str) -> str:
     return f"{number:.6g}" if column == "p" or column.endswith("budget") else amount(number)
 
 
+def _fixed(values: pd.Series, column: str, digits: int | None) -> list[str]:
+    """A column as `cell` has it, but with one precision: ``digits`` decimals, or as many as suit its kind."""
+    if column in LABEL_COLUMNS or not pd.api.types.is_float_dtype(values):
+        return [cell(value, column) for value in values.astype(object)]
+    numbers = values.to_numpy(dtype=float, na_value=np.nan)
+    if column == "optimality_gap":
+        return fixed_percentages((100 * numbers).round(4), digits)
+    if column.endswith("_pct") or column in SHARE_COLUMNS:
+        return fixed_percentages(numbers * (100 if column in SHARE_COLUMNS else 1), digits)
+    if column.endswith("seconds"):
+        return fixed_amounts(numbers, 3 if digits is None else digits)
+    return (fixed_settings if column == "p" or column.endswith("budget") else fixed_amounts)(numbers, digits)
+
+
 def without_proofs(frame: pd.DataFrame) -> pd.DataFrame:
     """The table less its gaps and statuses, if every row is optimal."""
     proofs = ["optimality_gap", "status"]
     return frame.drop(columns=proofs) if set(proofs) <= set(frame) and (frame["status"] == "optimal").all() else frame
 
 
-def _grid(frame: pd.DataFrame, escape: Callable[[str], str] = str) -> tuple[list[list[str]], list[bool]]:
-    """The header and the rows as escaped text, and which columns are set flush right."""
+def _grid(
+    frame: pd.DataFrame, escape: Callable[[str], str] = str, digits: Mapping[str, int] | None = None
+) -> tuple[list[list[str]], list[bool]]:
+    """The header and the rows as escaped text, and which columns are set flush right.
+
+    With ``digits``, even an empty mapping, each column has one precision.
+    """
     names = [str(name) for name in frame.columns]
     right = [
         name not in LABEL_COLUMNS and pd.api.types.is_numeric_dtype(kind)
         for name, kind in zip(names, frame.dtypes, strict=True)
     ]
-    rows = [list(map(cell, row, names)) for row in frame.itertuples(index=False)]
+    if digits is None:
+        rows = [list(map(cell, row, names)) for row in frame.itertuples(index=False)]
+    else:
+        columns = [_fixed(frame.iloc[:, at], name, digits.get(name)) for at, name in enumerate(names)]
+        rows = [list(row) for row in zip(*columns, strict=True)]
     return [[escape(text) for text in row] for row in [list(map(printable, names)), *rows]], right
 
 
@@ -110,27 +134,32 @@ def to_text(frame: pd.DataFrame) -> str:
     return "\n".join("  ".join(row).rstrip() for row in [header, rule, *rows])
 
 
-def to_markdown(frame: pd.DataFrame) -> str:
-    """A pipe table."""
+def to_markdown(frame: pd.DataFrame, digits: Mapping[str, int] | None = None) -> str:
+    """A pipe table. ``digits`` gives columns their decimals."""
 
     def escape(text: str) -> str:
         # An underscore inside a word is not emphasis, so column names stay readable.
         marked = re.sub(r"[\\`*\[\]|$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
         return html.escape(marked, quote=False)
 
-    rows, right = _grid(frame, escape)
+    rows, right = _grid(frame, escape, digits or {})
     header, *rows = _padded(rows, right)
     rule = ["-" * max(cell_len(name) - 1, 1) + (":" if r else "-") for name, r in zip(header, right, strict=True)]
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *rows])
 
 
-def to_latex(frame: pd.DataFrame, heads: Mapping[str, str] | None = None) -> str:
-    """A ``tabular`` that needs the booktabs package and no other. ``heads`` gives columns a heading in LaTeX."""
+def to_latex(
+    frame: pd.DataFrame, heads: Mapping[str, str] | None = None, digits: Mapping[str, int] | None = None
+) -> str:
+    """A ``tabular`` that needs the booktabs package and no other.
+
+    ``heads`` gives columns a heading in LaTeX, and ``digits`` their decimals.
+    """
 
     def escape(text: str) -> str:
         return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(char, char) for char in text))
 
-    rows, right = _grid(frame, escape)
+    rows, right = _grid(frame, escape, digits or {})
     rows = [[r"$\infty$" if r and text == "inf" else text for text, r in zip(row, right, strict=True)] for row in rows]
     plain = (re.sub(r"\\_(pct$)?", " ", text).strip() for text in rows[0])
     header = [(heads or {}).get(name, text[:1].upper() + text[1:]) for name, text in zip(frame, plain, strict=True)]

@@ -1,7 +1,7 @@
 """Many comparisons as one table."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,6 +13,7 @@ from .comparison import OVERLOAD, Comparison, gap_frame
 
 #: A finished comparison, or the row of a cell that failed or was skipped.
 Outcome = Comparison | dict[str, Any]
+Digits = int | Mapping[str, int] | None
 
 _LATEX_HEADS = {
     "n": "$n$",
@@ -56,13 +57,75 @@ class GapTable(Sequence[Comparison], Result):
         """The gap columns, with a row for every cell asked for."""
         return gap_frame([each.row() if isinstance(each, Comparison) else each for each in self._outcomes])
 
-    def to_markdown(self, columns: Sequence[str] | None = None) -> str:
-        """A pipe table of some gap columns; by default all of them."""
-        return to_markdown(self._select(columns))
+    def to_markdown(self, columns: Sequence[str] | None = None, digits: Digits = None) -> str:
+        """A pipe table, in which each column has one precision.
 
-    def to_latex(self, columns: Sequence[str] | None = None) -> str:
-        """A booktabs ``tabular`` of some gap columns; by default the costs, the gaps and what tells rows apart."""
-        return to_latex(self._telling() if columns is None else self._select(columns), _LATEX_HEADS)
+        Parameters
+        ----------
+        columns
+            Some of the gap columns. By default all of them.
+        digits
+            The decimals of the costs, the percentages and the times: one number, or a mapping by column. By default
+            two, or more where a value would look like zero. Budgets keep the decimals that tell them apart.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            If a column is not in the table, or a number of digits is not a whole number from 0 to 15.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> table = rh.sweep(*rh.datasets.example(), budgets=[5, 10])
+        >>> print(table.to_markdown(["budget", "gap2_pct"], digits=1), end="")
+        | budget | gap2_pct |
+        | -----: | -------: |
+        |      5 |     1.9% |
+        |     10 |     5.6% |
+        """
+        return to_markdown(self._select(columns), self._digits(digits))
+
+    def to_latex(self, columns: Sequence[str] | None = None, digits: Digits = None) -> str:
+        r"""A ``tabular`` for the booktabs package, in which each column has one precision.
+
+        Parameters
+        ----------
+        columns
+            Some of the gap columns. By default the costs, the gaps and what tells the rows apart.
+        digits
+            As for `to_markdown`.
+
+        Returns
+        -------
+        str
+
+        Raises
+        ------
+        InputError
+            As for `to_markdown`.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> table = rh.sweep(*rh.datasets.example(), budgets=[5])
+        >>> print(table.to_latex(["budget", "gap2_pct"], digits={"gap2_pct": 3}).splitlines()[4])
+        5 & 1.878\% \\
+        """
+        table = self._telling() if columns is None else self._select(columns)
+        return to_latex(table, _LATEX_HEADS, self._digits(digits))
+
+    def _digits(self, digits: Digits) -> dict[str, int]:
+        columns = list(self.to_frame())
+        if not isinstance(digits, Mapping):
+            return {} if digits is None else dict.fromkeys(columns, _decimals(digits, "digits"))
+        return {
+            checks.choice(name, "a column in digits", columns): _decimals(number, f"digits[{name!r}]")
+            for name, number in digits.items()
+        }
 
     def _select(self, columns: Sequence[str] | None) -> pd.DataFrame:
         table = self.to_frame()
@@ -103,6 +166,10 @@ class GapTable(Sequence[Comparison], Result):
 
     def __repr__(self) -> str:
         return f"GapTable({len(self):,} of {count(len(self._outcomes), 'cell')}{', partial' if self.partial else ''})"
+
+
+def _decimals(value: Any, name: str) -> int:
+    return int(checks.number(checks.whole(value, name), name, high=15))
 
 
 def _case(row: pd.Series) -> str:
