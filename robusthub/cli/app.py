@@ -140,7 +140,9 @@ def evaluate(
 def sweep(
     budgets: Annotated[str, Option(help="0,1,10 or FROM:TO:COUNT or FROM:TO:COUNT:log.", metavar="LIST")],
     norms: Annotated[str | None, Option(help="Values of p, such as 1,2,inf.", metavar="LIST")] = None,
-    against: Annotated[str, Option(help="The picture's x axis.", metavar="budget|premium")] = "budget",
+    against: Annotated[
+        str, Option(help="The picture: lines over either, or a heat map.", metavar="budget|premium|map")
+    ] = "budget",
 ) -> None:
     """Tabulate Gap1 and Gap2 over budgets and norms.
 

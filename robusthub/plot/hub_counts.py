@@ -11,11 +11,35 @@ from ..solution import Solution
 from ..support import checks
 from ..support.display import count
 from ..support.labels import as_list
-from .style import BLUE, GREEN, GREY, INK, ORANGE, canvas, legend
+from .style import BLUE, GREEN, GREY, INK, ORANGE, canvas, is_narrow, legend
 
 
 def hub_counts(solutions: Sequence[Solution], ax: Axes | None = None) -> Axes:
-    """The cost of several results of `locate` against their numbers of hubs, with the bounds of the unproven."""
+    """The cost of several results of `locate` against their numbers of hubs, with the bounds of the unproven.
+
+    Parameters
+    ----------
+    solutions
+        A result of `locate` for each number of hubs.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If an argument is not of that kind.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> region = rh.datasets.random_region(8)
+    >>> rh.plot.hub_counts([rh.locate(region, n_hubs) for n_hubs in (1, 2, 3)]).get_title()
+    'Cost by number of hubs'
+    """
     found = [checks.instance(each, "solutions", Solution) for each in as_list(solutions, "solutions")]
     if not found:
         raise InputError("solutions is empty. Give a result of locate for each number of hubs.")
@@ -44,10 +68,9 @@ def hub_counts(solutions: Sequence[Solution], ax: Axes | None = None) -> Axes:
         least = costs.argmin()
         ax.plot(counts[least], costs[least], "o", ms=12, mfc="none", color=INK)
         title += f": least with {count(counts[least], 'hub')}"
-    if len(keys) > 1:
-        legend(ax, keys, columns=2)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
     ax.set(xlabel="number of hubs", ylabel="cost", title=title)
     ax.grid(axis="y", color="#E6E6E6")
+    legend(ax, keys if keys[1:] else [], columns=1 if is_narrow(ax) else 2)
     return ax

@@ -11,7 +11,7 @@ from ..studies.backtesting.out_of_sample import OutOfSampleTest
 from ..support import checks
 from ..support.display import count
 from ..support.labels import printable
-from .style import BLUE, COLOURS, INK, MARKERS, ORANGE, RED, canvas, legend
+from .style import BLUE, COLOURS, INK, MARKERS, ORANGE, RED, canvas, is_narrow, legend
 
 Keys = list[tuple[Any, object]]
 
@@ -23,7 +23,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     keys = _moving_promise(backtest, ax) if rolls else _fixed_promises(backtest, ax)
     ticks = [
         int(tick)
-        for tick in MaxNLocator(6, integer=True).tick_values(0, max(len(costs) - 1, 1))
+        for tick in MaxNLocator(3 if is_narrow(ax) else 6, integer=True).tick_values(0, max(len(costs) - 1, 1))
         if 0 <= tick < len(costs)
     ]
     ax.set_xticks(ticks, [printable(costs.index[tick]) for tick in ticks], parse_math=False, usetex=False, size=9)

@@ -16,7 +16,7 @@ from .steps import problem, start
 
 def run(options: Options, budgets: str, norms: str | None, against: str) -> None:
     output, how = start(options, parallel=True)
-    checks.choice(against, "--against", ("budget", "premium"))
+    checks.choice(against, "--against", ("budget", "premium", "map"))
     grid: dict[str, Any] = {
         "budgets": numbers(budgets, "--budgets"),
         "norms": None if norms is None else numbers(norms, "--norms"),
@@ -30,6 +30,13 @@ def run(options: Options, budgets: str, norms: str | None, against: str) -> None
     answered = f"The table is partial: {len(table):,} of {count(len(rows), 'cell')} have an answer."
     notes = [answered if table.partial else "", *table.notes]
     status = "interrupted" if table.interrupted else ""
-    output.deliver(table, lambda plot, figure: plot.sweep(table, panel(figure), x=against), status, notes)
+
+    def draw(plot: Any, figure: Any) -> None:
+        if against == "map":
+            plot.budget_map(table, ax=panel(figure))
+        else:
+            plot.sweep(table, panel(figure), x=against)
+
+    output.deliver(table, draw, status, notes)
     if not table:
         raise SolveError(f"No cell has an answer. {rows['error'][0] or 'Raise the time limit.'}")
