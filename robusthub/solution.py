@@ -3,7 +3,7 @@
 import dataclasses
 import textwrap
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -122,19 +122,32 @@ class Solution(Value, Result):
         return f"Solution(cost {amount(self.cost)}, {self.status}, {count(len(self.network.nodes), 'node')})"
 
 
-def load_tables(solution: Solution) -> list[pd.DataFrame]:
+class Allocated(Protocol):
+    """An allocation with its network, its set and its capacities: a solution, or one that was only costed."""
+
+    @property
+    def network(self) -> Network: ...
+    @property
+    def uncertainty(self) -> UncertaintySet | None: ...
+    @property
+    def hub_positions(self) -> np.ndarray: ...
+    @property
+    def capacities(self) -> tuple[HubLimits, ...]: ...
+
+
+def load_tables(solution: Allocated) -> list[pd.DataFrame]:
     """The `hub_loads` of a solution, for each of its capacities."""
     network, chosen = solution.network, solution.hub_positions
     return [load_table(network, chosen, solution.uncertainty, capacity) for capacity in solution.capacities]
 
 
-def loads_shown(solution: Solution) -> list[Block]:
+def loads_shown(solution: Allocated) -> list[Block]:
     """The hubs' loads against each capacity, for a person."""
     pairs = zip(load_tables(solution), solution.capacities, strict=True)
     return [block for pair in pairs for block in load_blocks(*pair, has_set=solution.uncertainty is not None)]
 
 
-def loads_content(solution: Solution) -> dict[str, pd.DataFrame]:
+def loads_content(solution: Allocated) -> dict[str, pd.DataFrame]:
     """The same for JSON: ``loads``, with a row for each capacity and hub. Empty without a capacity."""
     tables = [
         table.reset_index().assign(counts=capacity.counts, protected=capacity.protected)

@@ -26,6 +26,11 @@ NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
 #: The heading of each shared option.
 HEADINGS = {field.name: vars(group)["heading"] for group in Options.__bases__ for field in dataclasses.fields(group)}
 
+VehicleSize = Annotated[
+    str | None,
+    Option(help="Also count whole vehicles of this size: 24, or by leg as transfer=24,collection=8.", metavar="SIZE"),
+]
+
 logger = logging.getLogger("robusthub")
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -78,9 +83,23 @@ def command(function: Callable[..., None]) -> None:
     app.command(function.__name__, cls=GroupedHelp, help=function.__doc__)(run)
 
 
+class NoRepeats(logging.Filter):
+    """Lets each message through once. A command may read one file for several cases."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        is_new = record.getMessage() not in self._said
+        self._said.add(record.getMessage())
+        return is_new
+
+
 def _execute(name: str, options: Options, arguments: dict[str, Any]) -> int:
     """Run a command, with notes on standard error. Returns the exit code."""
     handler, level = logging.StreamHandler(), logger.level
+    handler.addFilter(NoRepeats())
     logger.addHandler(handler)
     logger.setLevel(logging.ERROR if options.quiet else logging.INFO)
     try:
@@ -106,7 +125,7 @@ def _execute(name: str, options: Options, arguments: dict[str, Any]) -> int:
 
 
 @command
-def solve() -> None:
+def solve(vehicle: VehicleSize = None) -> None:
     """Find the best allocation: nominal, or robust if a set is given.
 
     Example: robusthub solve --example --output allocation.csv
@@ -114,7 +133,7 @@ def solve() -> None:
 
 
 @command
-def compare() -> None:
+def compare(vehicle: VehicleSize = None) -> None:
     """Compare the nominal and the robust allocation: Gap1 and Gap2.
 
     Example: robusthub compare --example --budget 6
@@ -124,6 +143,7 @@ def compare() -> None:
 @command
 def evaluate(
     allocation: Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")],
+    vehicle: VehicleSize = None,
 ) -> None:
     """Cost an allocation, and show what the optimum would save.
 
@@ -206,8 +226,11 @@ def locate(
     ] = None,
     candidates: Annotated[str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")] = None,
     required: Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")] = None,
+    vehicle: VehicleSize = None,
 ) -> None:
     """Choose the hubs as well as the allocation.
+
+    With --allocation, show the saving against today's hubs. With --vehicle, show each count's cost in whole vehicles.
 
     Example: robusthub locate --example --n-hubs 2-6 --required Paris
     """

@@ -12,7 +12,8 @@ from typing import Any, get_args
 
 from ..errors import InputError
 from ..io.cells.paths import identity, sources
-from ..io.writing import EXTENSIONS, FORMATS, check_target, render, write_table, write_whole
+from ..io.writing import EXTENSIONS, FORMATS, check_target, render, write_result, write_whole
+from ..studies.cases.table import CaseTable
 from ..support import checks
 from ..support.labels import printable, quote
 from .options import Options
@@ -59,11 +60,18 @@ class Output:
         return self.options.format == "table"
 
     def deliver(
-        self, result: Any, draw: Callable[[Any, Any], object], status: str, notes: Iterable[Any] = (), closing: str = ""
+        self,
+        result: Any,
+        draw: Callable[[Any, Any], object],
+        status: str,
+        notes: Iterable[Any] = (),
+        closing: str = "",
+        cases: CaseTable | None = None,
     ) -> None:
         """Print, write and draw. ``draw`` takes the `plot` module and a figure.
 
         ``notes`` are what the table says and other formats cannot. ``closing`` is printed last.
+        ``cases`` fill the further sheets of a workbook.
         """
         try:
             self._print(render(result, self.options.format) + (closing and closing + "\n"))
@@ -71,7 +79,7 @@ class Output:
                 logger.warning(f"Note: {' '.join(note.split())}")
         finally:  # A pipe that closes early must not cost the files, nor a file that is locked the picture.
             try:
-                self._write(result)
+                self._write(result, cases)
             finally:
                 if self.options.plot is not None:
                     _draw(draw, self.options.plot)
@@ -86,9 +94,9 @@ class Output:
         if self.options.format == "csv" and not on_screen and self.options.output is None:
             _suggest_workbook(text)
 
-    def _write(self, result: Any) -> None:
+    def _write(self, result: Any, cases: CaseTable | None) -> None:
         if (path := self.options.output) is not None:
-            write_table(result, path)
+            write_result(result, path, cases)
             logger.info(f"Wrote {printable(path)}.")
             if path.lower().endswith(".csv"):
                 _suggest_workbook(render(result, "csv"))

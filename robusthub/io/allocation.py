@@ -9,7 +9,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..network import Network, as_network, hub_positions
-from ..support.labels import as_labels, label_key, listing, printable, quote
+from ..region import Region
+from ..support.labels import Labels, as_labels, label_key, listing, printable, quote
 from .cells import Sheet
 from .cells.paths import as_path, read_bytes
 from .cells.text import decode
@@ -44,6 +45,27 @@ def read_allocation(source: Any, network: Network, *, encoding: str | None = Non
     except InputError as error:
         raise InputError(f"{name}{str(error).removeprefix('allocation')}") from None
     return pd.Series([network.hubs[at] for at in chosen], pd.Index(network.nodes, name="node"), name="hub")
+
+
+def read_with_any_hubs(source: Any, place: Network | Region, encoding: str | None) -> pd.Series:
+    """`read_allocation`, for an allocation in use: its hubs may be barred, or be any nodes at all."""
+    hubs = (*place.nodes, *getattr(place, "hubs", ()))
+    labels = list({label_key(hub): hub for hub in hubs}.values())
+    free = np.zeros((len(labels), len(labels)))
+    network = Network(place.demand, free[: len(place.nodes)], free, nodes=place.nodes, hubs=labels)
+    return read_allocation(source, network, encoding=encoding)
+
+
+def hubs_beyond(source: Any, nodes: Labels, encoding: str | None) -> list[str]:
+    """The hubs of an allocation file that are not among some nodes, as a depot with no demand is not."""
+    dialect = Dialect(encoding=encoding, hints=nodes)
+    if as_path(source).suffix.lower() == ".json":
+        hubs = list(_from_json(decode(read_bytes(as_path(source)), printable(source), dialect), printable(source)))
+    else:
+        shape = pair_shape(load_pairs(source, "allocation", dialect), nodes)
+        hubs = shape.rows.body.distinct(shape.hub)[0]
+    known = {"", *map(label_key, nodes), *(label_key(printable(node)) for node in nodes)}
+    return list(dict.fromkeys(unguard(str(hub)) for hub in hubs if label_key(unguard(str(hub))) not in known))
 
 
 def _from_json(text: str, name: str) -> pd.Series:

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ..constraints.load_table import LOAD_NAMES, load_table
 from ..errors import InputError
 from ..solution import Solution
+from ..studies.cases.case import Case
 from ..studies.comparing.comparison import Comparison
 from ..support.labels import printable
 from .style import BLUE, INK, ORANGE, RED, canvas, legend
@@ -60,9 +61,11 @@ def _tables(result: Any) -> tuple[dict[str, pd.DataFrame], str]:
     """The tables to draw, each under the start of its legend entries, and what their loads count."""
     if isinstance(result, pd.DataFrame) and {"load", "worst_load"} <= set(result.columns):
         return {"": result.set_index("hub") if "hub" in result else result}, "load"
+    solution: Solution | Case
+    allocations: dict[str, Solution | Case]
     if isinstance(result, Comparison):
         solution, allocations = result.robust, {"nominal, ": result.nominal, "robust, ": result.robust}
-    elif isinstance(result, Solution):
+    elif isinstance(result, Solution | Case):
         solution, allocations = result, {"": result}
     else:
         raise InputError(

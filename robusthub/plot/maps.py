@@ -6,6 +6,7 @@ from matplotlib.lines import Line2D
 
 from ..network import Network, nearest_hubs
 from ..solution import Solution
+from ..studies.cases.case import Case
 from ..studies.comparing.comparison import Comparison
 from ..support import checks
 from ..support.display import amount, count, percent
@@ -15,7 +16,7 @@ from .style import BLUE, COLOURS, GREY, INK, MARKERS, RED, Keys, canvas, legend
 SIZE = (7.5, 6.8)
 
 
-def network(solution: Solution | Network, ax: Axes | None = None) -> Axes:
+def network(solution: Solution | Case | Network, ax: Axes | None = None) -> Axes:
     """A map of the hubs, the spokes and the links between hubs.
 
     Parameters
@@ -44,7 +45,8 @@ def network(solution: Solution | Network, ax: Axes | None = None) -> Axes:
     if isinstance(solution, Network):
         shown, chosen, title = solution, nearest_hubs(solution), "each node at its nearest hub"
     else:
-        shown, chosen = checks.instance(solution, "solution", Solution).network, solution.hub_positions
+        solution = solution if isinstance(solution, Case) else checks.instance(solution, "solution", Solution)
+        shown, chosen = solution.network, solution.hub_positions
         title = f"{'cost' if solution.uncertainty is None else 'worst case'} {amount(solution.cost)}"
     ax = canvas(ax, SIZE)
     chart = Chart(shown, chosen, ax)

@@ -1,15 +1,14 @@
 """`side_by_side`: several cases as one table, one page and one workbook."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, SolveError
-from ..history import History, history_on
+from ..history import History
 from ..io.writing import check_target, write_table
 from ..network import as_network
 from ..solution import Solution
-from ..studies.cases.case import Case, NoAnswer, failed_case, given_case, solved_case
+from ..studies.cases.case import Case, NoAnswer, failed_case, given_case, solved_case, with_history
 from ..studies.cases.legs import as_vehicle
 from ..studies.cases.table import CaseTable
 from ..support.labels import as_labels, quote
@@ -107,7 +106,7 @@ def side_by_side(
     checked = []
     for name, value in zip(names, cases.values(), strict=True):
         try:
-            checked.append(_with_history(_as_case(name, value), history))
+            checked.append(with_history(_as_case(name, value), history))
         except InputError as error:
             raise InputError(f"Case {quote(name)}: {error}") from None
     return SideBySide(tuple(checked), sizes, units, as_text(title, "title"))
@@ -121,10 +120,3 @@ def _as_case(name: str, value: Any) -> Case | NoAnswer:
     if isinstance(value, tuple | list) and len(value) in (2, 3):
         return given_case(name, as_network(value[0]), *value[1:])
     raise InputError(f"it is a {type(value).__name__}. Give a Solution, or (network, allocation).")
-
-
-def _with_history(case: Case | NoAnswer, history: History | None) -> Case | NoAnswer:
-    if history is None or isinstance(case, NoAnswer):
-        return case
-    is_in_order = history.nodes == case.network.nodes
-    return replace(case, history=history if is_in_order else history_on(history, case.network.nodes))

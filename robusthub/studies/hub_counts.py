@@ -13,14 +13,21 @@ from ..solution import Solution
 from ..support.display import Block, Result, count
 from ..support.labels import printable
 from ..support.run import Run
+from .cases.case import GIVEN, Case, NoAnswer, failed_case, savings, solved_case
+from .cases.legs import with_whole_vehicles
+from .cases.table import CaseTable
 
 
 @dataclass(frozen=True, eq=False)
 class HubCounts(Result):
-    """For each number of hubs that was reached, its solution or why it has none. ``asked`` counts those wanted."""
+    """For each number of hubs that was reached, its solution or why it has none. ``asked`` counts those wanted.
+
+    ``cases`` holds those of `as_cases`, perhaps after the allocation in use. It adds whole vehicles and savings.
+    """
 
     outcomes: dict[int, Solution | SolveError]
     asked: int
+    cases: CaseTable | None = None
 
     @property
     def solutions(self) -> list[Solution]:
@@ -38,13 +45,35 @@ class HubCounts(Result):
         errors = {n_hubs: each for n_hubs, each in self.outcomes.items() if isinstance(each, SolveError)}
         return [f"With {count(n_hubs, 'hub')}: {error}" for n_hubs, error in errors.items()]
 
+    def as_cases(self) -> list[Case | NoAnswer]:
+        """A case for each number of hubs, named after it."""
+        named = {count(n_hubs, "hub"): each for n_hubs, each in self.outcomes.items()}
+        return [
+            solved_case(name, each) if isinstance(each, Solution) else failed_case(name, each)
+            for name, each in named.items()
+        ]
+
+    @property
+    def _today(self) -> Case | None:
+        return self.cases.base if self.cases and self.cases.cases[0].status == GIVEN else None
+
+    def _from_cases(self, n_hubs: int) -> dict[str, Any]:
+        """The further columns of a number of hubs that has a solution."""
+        if self.cases is None:
+            return {}
+        [case] = (each for each in self.cases.answered if each.name == count(n_hubs, "hub"))
+        in_vehicles = self.cases.in_vehicles(case) if self.cases.vehicle else {}
+        return (savings(self._today, case) if self._today else {}) | in_vehicles
+
     def content(self) -> list[dict[str, Any]]:
         """What its JSON holds: an entry for each number of hubs."""
         entries = []
         for n_hubs, each in self.outcomes.items():
             if isinstance(each, Solution):
                 hubs = {"hubs": list(each.network.hubs), "allocation": each.allocation}
-                entries.append({"n_hubs": n_hubs} | self._opening_column | each.scalars() | hubs)
+                entries.append(
+                    {"n_hubs": n_hubs} | self._opening_column | each.scalars() | hubs | self._from_cases(n_hubs)
+                )
             else:
                 status = "infeasible" if isinstance(each, InfeasibleError) else "failed"
                 entries.append({"n_hubs": n_hubs, "status": status, "hubs": [], "note": str(each)})
@@ -53,7 +82,10 @@ class HubCounts(Result):
     def to_frame(self) -> pd.DataFrame:
         """A row for each number of hubs."""
         rows = [entry | {"hubs": ", ".join(map(printable, entry["hubs"]))} for entry in self.content()]
-        return pd.DataFrame(rows, columns=["n_hubs", *(self.solutions[0].scalars() | self._opening_column), "hubs"])
+        columns = ["n_hubs", *(self.solutions[0].scalars() | self._opening_column), "hubs"]
+        columns += self._from_cases(len(self.solutions[0].network.hubs))
+        table = with_whole_vehicles(pd.DataFrame(rows, columns=columns))
+        return table.astype({"moved": "Int64"}) if self._today else table
 
     @property
     def _opening_column(self) -> dict[str, float]:
@@ -72,7 +104,13 @@ class HubCounts(Result):
             ]
         if len(self.outcomes) < self.asked:
             words.append(f"Partial: {len(self.outcomes)} of {self.asked} counts were reached.")
-        return [table.drop(columns=hidden), "\n".join(words + self.reasons)]
+        released, further = table.loc[:, :"hubs"].drop(columns=hidden), table.loc[:, "hubs":].iloc[:, 1:]
+        blocks: list[Block] = [released, "\n".join(words + self.reasons)]
+        if self.cases and len(further.columns):
+            blocks.append(table[["n_hubs", *further]].drop(columns="today_cost", errors="ignore"))
+            against_today = self.cases.against_today() if self._today else []
+            blocks.append("\n".join(against_today + self.cases.vehicle_findings()))
+        return blocks
 
 
 def hub_counts(region: Region, counts: Sequence[int], *, time_limit: float | None = None, **options: Any) -> HubCounts:

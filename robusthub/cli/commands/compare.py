@@ -5,17 +5,23 @@ from typing import Any
 
 import robusthub as rh
 
+from ...studies.cases.case import compared_cases
+from ...studies.cases.table import CaseTable
 from ...studies.comparing.comparison import Comparison
 from ...studies.frontiers.tracing import first_change
 from ...support.run import Run
 from ...uncertainty import NormBall
+from .. import inputs
+from ..inputs import cases
 from ..options import Options
-from .steps import caveats_of, map_panel, problem, start
+from ..printout import Printout
+from .steps import caveats_of, map_panel, problem, start, vehicle_blocks
 
 
-def run(options: Options) -> None:
+def run(options: Options, vehicle: str | None) -> None:
     output, how = start(options)
-    network, uncertainty = problem(options, how)
+    sizes, data = cases.vehicle(vehicle), inputs.read(options)
+    network, uncertainty = problem(options, how, data)
     clock = Run(options.time_limit)
     result = rh.compare(network, uncertainty, **how)
     notes = [result.robust.note, *caveats_of(result.robust)]
@@ -25,7 +31,16 @@ def run(options: Options) -> None:
     def draw(plot: Any, figure: Any) -> None:
         plot.comparison(result, map_panel(plot, figure, result if result.robust.capacities else None))
 
-    output.deliver(result, draw, result.status, notes, finding)
+    both = cases.table(options, compared_cases(result), sizes, data)
+    output.deliver(_with_vehicles(result, both) if sizes else result, draw, result.status, notes, finding, both)
+
+
+def _with_vehicles(comparison: Comparison, both: CaseTable) -> Printout:
+    """The comparison, with each allocation's figures in whole vehicles after the gap columns."""
+    totals = {case.name.lower(): both.in_vehicles(case) for case in both.answered}
+    columns = {f"{key}_of_{name}": value for name, each in totals.items() for key, value in each.items()}
+    table = comparison.to_frame().assign(**columns)
+    return Printout([str(comparison), *vehicle_blocks(both)], table, table)
 
 
 def _first_difference(comparison: Comparison, seconds: float) -> str:

@@ -3,8 +3,6 @@
 import dataclasses
 import logging
 import math
-from collections.abc import Iterator
-from pathlib import PurePath
 from typing import Any
 
 from ...errors import InputError, SolveError
@@ -19,16 +17,14 @@ from ...support.labels import printable
 from ...support.run import Run
 from .. import inputs
 from ..inputs import calibration, limits, sets
+from ..inputs.cases import typed
 from ..options import Options
 from ..options.lists import numbers
-from ..output import Output, input_files
+from ..output import Output
 from .backtest import from_options
 from .steps import start
 
 logger = logging.getLogger("robusthub")
-
-#: Options that change nothing on the page.
-UNLISTED = ("output", "format", "quiet", "jobs", "scheduler")
 
 
 class PageOutput(Output):
@@ -74,7 +70,7 @@ def run(options: Options, max_budget: float | None, norms: str | None, title: st
     if history is not None:
         risk = percent(100 * calibration.risk(options))
         page = page.with_inputs([("Fitted to", f"{count(len(history), 'period')}, for a risk of {risk}")])
-    page = page.with_inputs(_typed(options))
+    page = page.with_inputs(typed(options))
     try:
         print(page, flush=True)
     finally:  # A pipe that closes early must not cost the file.
@@ -107,19 +103,3 @@ def _backtest(options: Options, network: Network, history: History, how: dict[st
     if trial.status == "interrupted":
         raise KeyboardInterrupt
     return trial
-
-
-def _typed(options: Options) -> Iterator[tuple[str, object]]:
-    """The options that were given. A page is mailed, so it names its files but not their folders."""
-    files = input_files(options)
-    for field in (field for group in Options.__bases__ for field in dataclasses.fields(group)):
-        flag, given = "--" + field.name.replace("_", "-"), getattr(options, field.name)
-        if field.name in UNLISTED or given == field.default:
-            continue
-        for value in given if isinstance(given, list) else [given]:
-            if isinstance(value, bool):
-                yield flag, "yes" if value else "no"
-            elif isinstance(value, float):
-                yield flag, f"{value:.12g}"
-            else:
-                yield flag, PurePath(value).name if value in files else value

@@ -1,17 +1,23 @@
 """The steps that several commands share."""
 
 import logging
+import math
 from functools import partial
 from typing import Any
 
 from ...evaluate import worst_case
 from ...network import Network
 from ...solution import Solution
+from ...studies.cases.case import Case, savings
+from ...studies.cases.table import CaseTable
+from ...support.display import Block
 from .. import inputs
 from ..inputs import limits
+from ..inputs.files import Data
 from ..inputs.method import solving
 from ..options import Options
 from ..output import Output, panel
+from ..printout import Printout
 
 logger = logging.getLogger("robusthub")
 
@@ -26,9 +32,9 @@ def start(options: Options, *other_inputs: str, parallel: bool = False) -> tuple
     return Output(options, *other_inputs), solving(options)
 
 
-def problem(options: Options, how: dict[str, Any], **wanted: bool) -> tuple[Network, Any]:
+def problem(options: Options, how: dict[str, Any], data: Data | None = None, **wanted: bool) -> tuple[Network, Any]:
     """`inputs.problem`. It also puts the constraints, which need the network, into ``how``."""
-    network, uncertainty = inputs.problem(options, **wanted)
+    network, uncertainty = inputs.problem(options, data, **wanted)
     how["constraints"] = limits.constraints(options, network)
     return network, uncertainty
 
@@ -37,15 +43,46 @@ def caveats_of(solution: Solution) -> list[Any]:
     return worst_case(solution.network, solution.allocation, solution.uncertainty).caveats()
 
 
-def deliver_solution(output: Output, solution: Solution) -> None:
+def vehicle_blocks(cases: CaseTable) -> list[Block]:
+    """What ``--vehicle`` adds for a person."""
+    if not cases.vehicle:
+        return []
+    table = cases.vehicles_by_kind()
+    return ["\n".join(cases.vehicle_findings()), table if cases.cases[1:] else table.drop(columns="name")]
+
+
+def vehicle_content(cases: CaseTable, case: Case) -> dict[str, Any]:
+    """What ``--vehicle`` adds to the JSON of one case: its totals, and its legs."""
+    if not cases.vehicle:
+        return {}
+    return cases.in_vehicles(case) | {"legs": case.legs.travelled(None, cases.vehicle, case.history)}
+
+
+def deliver_solution(output: Output, solution: Solution, cases: CaseTable) -> None:
+    """Deliver a solution, which is the last of the ``cases``. Any other is the allocation in use."""
     for caveat in caveats_of(solution):
         logger.warning(f"Note: {' '.join(caveat.split())}")
     doubt = "" if solution.status == "optimal" else f"The answer is {solution.proof}."
-    output.deliver(solution, partial(draw_solution, solution), solution.status, [doubt, solution.note])
+    *today, best = cases.answered
+    blocks: list[Block] = [str(solution)]
+    content = solution.content() | vehicle_content(cases, best)
+    if today:
+        blocks.append("\n".join(cases.against_today()))
+        content |= savings(today[0], best)
+    printout = Printout([*blocks, *vehicle_blocks(cases)], solution.to_frame(), content)
+    output.deliver(printout, partial(draw_solution, solution), solution.status, [doubt, solution.note], cases=cases)
 
 
-def draw_solution(solution: Solution, plot: Any, figure: Any) -> None:
+def draw_solution(solution: Solution | Case, plot: Any, figure: Any) -> None:
     plot.network(solution, map_panel(plot, figure, solution if solution.capacities else None))
+
+
+def map_grid(figure: Any, maps: int) -> list[Any]:
+    """The axes for so many maps, in rows."""
+    across = math.ceil(math.sqrt(maps))
+    down = math.ceil(maps / across)
+    figure.set_size_inches(MAP[0] * across, MAP[1] * down)
+    return [each.subplots() for each in figure.subfigures(down, across, squeeze=False).ravel()[:maps]]
 
 
 def map_panel(plot: Any, figure: Any, loaded: Any) -> Any:

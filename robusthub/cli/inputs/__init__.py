@@ -26,7 +26,9 @@ def network(options: Options, region: Region) -> Network:
     return limits.with_allowed(options, hubs.with_hubs(options, region))
 
 
-def problem(options: Options, *, needed: bool = True, with_budget: bool = True) -> tuple[Network, Any]:
-    """The network and the set of a command that does not choose the hubs."""
-    data = read(options)
+def problem(
+    options: Options, data: files.Data | None = None, *, needed: bool = True, with_budget: bool = True
+) -> tuple[Network, Any]:
+    """The network and the set of a command that does not choose the hubs. ``data`` is the input, if it is read."""
+    data = data or read(options)
     return sets.uncertain(options, network(options, data.region), data.history, needed=needed, with_budget=with_budget)

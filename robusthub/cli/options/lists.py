@@ -1,6 +1,8 @@
 """The lists and ranges that are written in options."""
 
 import csv
+import io
+from collections.abc import Iterable
 
 from ...errors import InputError
 
@@ -15,6 +17,13 @@ def labels(text: str | None, flag: str) -> list[str]:
     if not (names and all(names)):
         raise InputError(f"{flag} is {text!r}, which has an empty name. Give names between commas.")
     return names
+
+
+def joined(items: Iterable[object]) -> str:
+    """The inverse of `labels`."""
+    line = io.StringIO()
+    csv.writer(line).writerow(items)
+    return line.getvalue().removesuffix("\r\n")
 
 
 def numbers(text: str, flag: str) -> list[float]:

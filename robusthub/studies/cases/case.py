@@ -11,7 +11,7 @@ from ...constraints.load_table import load_table, overloads
 from ...constraints.side import HubLimits
 from ...errors import InfeasibleError, SolveError
 from ...evaluate import TIE, Objective
-from ...history import History
+from ...history import History, history_on
 from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
 from ...solution import Solution
 from ...support.display import count
@@ -19,7 +19,7 @@ from ...support.labels import label_key, names
 from ...support.values import Value
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
-from ..comparing.comparison import excess_pct
+from ..comparing.comparison import Comparison, excess_pct
 from .legs import KINDS, Legs
 
 #: The status of an allocation that was costed as it stands.
@@ -78,7 +78,7 @@ class Case(Value):
     def period_costs(self) -> pd.Series:
         """What it would have cost in each period of its history."""
         assert self.history is not None
-        transport = np.tensordot(self.history.demands, route_costs(self.network, self.hub_positions))
+        transport = self.history.stack.matrix @ route_costs(self.network, self.hub_positions).ravel()
         periods = pd.Index(self.history.periods, name="period", tupleize_cols=False)
         return pd.Series(transport + self.opening_cost, periods)
 
@@ -100,6 +100,12 @@ def solved_case(name: str, solution: Solution) -> Case:
     return Case(name, **{member: getattr(solution, member) for member in members.split()})
 
 
+def compared_cases(comparison: Comparison) -> tuple[Case, Case]:
+    """The nominal and the robust allocation, both costed over the set."""
+    nominal, robust = solved_case("Nominal", comparison.nominal), solved_case("Robust", comparison.robust)
+    return nominal.replace(uncertainty=robust.uncertainty, cost=comparison.worst_cost_of_nominal), robust
+
+
 def failed_case(name: str, error: SolveError) -> NoAnswer:
     """The case of a solve that raised an error."""
     return NoAnswer(name, "infeasible" if isinstance(error, InfeasibleError) else "failed", str(error))
@@ -119,7 +125,7 @@ def given_case(
     objective, side = Objective(network, uncertainty), as_side_constraints(constraints, network)
     nominal, protection = objective.terms(chosen)
     capacities = side.capacities if side else ()
-    barred = _barred(network, chosen)
+    barred = barred_in_words(network, chosen)
     overloaded = [overloads(load_table(network, chosen, uncertainty, capacity)) for capacity in capacities]
     return Case(
         name,
@@ -137,10 +143,17 @@ def given_case(
     )
 
 
-def _barred(network: Network, chosen: np.ndarray) -> str:
+def with_history(case: Case | NoAnswer, history: History | None) -> Case | NoAnswer:
+    """The case, to be costed in the periods of a history too."""
+    if history is None or isinstance(case, NoAnswer):
+        return case
+    return case.replace(history=history_on(history, case.network.nodes))
+
+
+def barred_in_words(network: Network, chosen: np.ndarray) -> str:
     """In words, which nodes use a hub that they may not. Empty if none does."""
     nodes = [network.nodes[at] for at in np.flatnonzero(~network.allowed[np.arange(len(chosen)), chosen])]
-    return f"It has {count(len(nodes), 'node')} at a barred hub: {names(nodes)}." if nodes else ""
+    return f"The allocation has {count(len(nodes), 'node')} at a barred hub: {names(nodes)}." if nodes else ""
 
 
 def moves(base: Case, case: Case) -> pd.DataFrame:
@@ -154,6 +167,13 @@ def moves(base: Case, case: Case) -> pd.DataFrame:
 def change_pct(base: Case, case: Case) -> float:
     """By how many percent a case's nominal cost is above the base's."""
     return excess_pct(case.nominal_cost, base.nominal_cost)
+
+
+def savings(today: Case, case: Case) -> dict[str, Any]:
+    """What a case saves in ``cost`` against the allocation in use, and how many nodes it moves."""
+    saving = today.cost - case.cost
+    share = 100 * saving / (today.cost or 1)
+    return {"today_cost": today.cost, "saving": saving, "saving_pct": share, "moved": len(moves(today, case))}
 
 
 def best_against(base: Case, cases: list[Case]) -> Case | None:

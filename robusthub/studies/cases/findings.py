@@ -5,30 +5,27 @@ from collections.abc import Mapping, Sequence
 from ...support.display import count, percent
 from ...support.labels import listing, quote
 from ...support.units import Units
+from ..comparing.comparison import excess_pct
 from .case import Case, NoAnswer, best_against, change_pct, is_like_for_like, moves
 
 
-def findings(
-    cases: Sequence[Case | NoAnswer], units: Units, in_vehicles: Mapping[str, Mapping[str, float]]
-) -> list[str]:
-    """The best case against the base, then vehicles, what-ifs and caveats. ``in_vehicles`` has each case's totals."""
+def findings(cases: Sequence[Case | NoAnswer], units: Units) -> list[str]:
+    """The best case against the base, and then the what-ifs and the caveats."""
     base, answered = cases[0], [case for case in cases if isinstance(case, Case)]
     if isinstance(base, NoAnswer):
         return [f"The base, {quote(base.name)}, has no answer, so no case is set against it."]
     best = best_against(base, answered)
     sentences = [_headline(base, best, units)]
-    if in_vehicles:
-        sentences += _vehicles(base, best, answered, units, in_vehicles)
+    if best and base.uncertainty and repr(base.uncertainty) == repr(best.uncertainty):
+        against = _against(best.cost, base.cost, base.name, units)
+        sentences.append(f"That is at the forecast. In its worst case, {quote(best.name)} {against}.")
     for case in answered:
         if not is_like_for_like(base, case):
-            sentences.append(
-                f"{quote(case.name)} is a what-if, with other demand or unit costs: it {_against(base, case, units)}."
-            )
+            against = _against(case.nominal_cost, base.nominal_cost, base.name, units)
+            sentences.append(f"{quote(case.name)} is a what-if, with other demand or unit costs: it {against}.")
     unpaid = [case.name for case in answered if not case.opening_cost]
     if 0 < len(unpaid) < len(answered):
         sentences.append(f"Some cases pay to open their hubs, but no such cost is counted for {listing(unpaid)}.")
-    if any(case.cost != case.nominal_cost for case in answered):
-        sentences.append("Changes are at the forecast (nominal_cost). The column cost is over the set of demands.")
     return sentences
 
 
@@ -41,38 +38,33 @@ def _headline(base: Case, best: Case | None, units: Units) -> str:
     if change < 0:
         saving = f"{units.money(base.nominal_cost - best.nominal_cost)} ({percent(-change)})"
         return f"{quote(best.name)} saves {saving} against {quote(base.name)}, and moves {moved}.{breach}"
-    return f"{costs}. The cheapest other choice, {quote(best.name)}, {_against(base, best, units)}.{breach}"
+    against = _against(best.nominal_cost, base.nominal_cost, base.name, units)
+    return f"{costs}. The cheapest other choice, {quote(best.name)}, {against}.{breach}"
 
 
-def _against(base: Case, case: Case, units: Units) -> str:
-    """What a case costs beside the base, as the end of a sentence."""
-    if not (change := change_pct(base, case)):
-        return f"costs the same as {quote(base.name)}"
-    size = f"{units.money(abs(case.nominal_cost - base.nominal_cost))} ({percent(abs(change))})"
-    return f"costs {size} {'more' if change > 0 else 'less'} than {quote(base.name)}"
+def _against(cost: float, base_cost: float, base_name: str, units: Units) -> str:
+    """A cost beside the base's, as the end of a sentence."""
+    if not (change := excess_pct(cost, base_cost)):
+        return f"costs the same as {quote(base_name)}"
+    size = f"{units.money(abs(cost - base_cost))} ({percent(abs(change))})"
+    return f"costs {size} {'more' if change > 0 else 'less'} than {quote(base_name)}"
 
 
-def _vehicles(
-    base: Case, best: Case | None, answered: list[Case], units: Units, totals: Mapping[str, Mapping[str, float]]
-) -> list[str]:
-    """Which choice is cheapest in whole vehicles, above all if it is not the one that is cheapest without."""
-
-    def cost(case: Case) -> float:
-        return totals[case.name]["cost_in_vehicles"]
-
-    choices = [case for case in answered if case.fits and is_like_for_like(base, case)] or [base]
-    cheapest = min(choices, key=cost)
-    favourite = best if best and (change_pct(base, best) < 0 or not base.fits) else base
-    if cost(cheapest) < cost(favourite):
-        extra = cost(favourite) - cost(cheapest)
-        share = f" ({percent(100 * extra / cost(cheapest))})" if cost(cheapest) else ""
+def in_whole_vehicles(cases: Sequence[Case], totals: Sequence[Mapping[str, float]], units: Units) -> list[str]:
+    """Which choice is cheapest in whole vehicles, above all if it is not the one that is cheapest without them."""
+    base, cost = cases[0], {case: each["cost_in_vehicles"] for case, each in zip(cases, totals, strict=True)}
+    choices = [case for case in cases if case.fits and is_like_for_like(base, case)] or [base]
+    cheapest, favourite = min(choices, key=cost.__getitem__), min(choices, key=lambda case: case.nominal_cost)
+    if excess := excess_pct(cost[favourite], cost[cheapest]):
+        least, extra = units.money(cost[cheapest]), units.money(cost[favourite] - cost[cheapest])
         verdict = (
-            f"In whole vehicles the order changes: {quote(cheapest.name)} is cheapest, at "
-            f"{units.money(cost(cheapest))}, and {quote(favourite.name)} costs {units.money(extra)}{share} more."
+            f"In whole vehicles the order changes: {quote(cheapest.name)} is cheapest, at {least}, "
+            f"and {quote(favourite.name)} costs {extra} ({percent(excess)}) more."
         )
+    elif choices[1:]:
+        verdict = f"In whole vehicles {quote(favourite.name)} is still cheapest, at {units.money(cost[favourite])}."
     else:
-        rank = " is still cheapest, and" if choices[1:] else ""
-        verdict = f"In whole vehicles {quote(favourite.name)}{rank} costs {units.money(cost(favourite))}."
+        verdict = f"In whole vehicles {quote(favourite.name)} costs {units.money(cost[favourite])}."
     if base.history is None:
         return [verdict]
     return [verdict, f"Vehicles are counted in each of {count(len(base.history), 'past period')}, and averaged."]

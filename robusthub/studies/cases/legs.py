@@ -16,6 +16,7 @@ from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
 
 KINDS = ("collection", "transfer", "distribution")
+IN_VEHICLES = ("vehicles", "fill_pct", "cost_in_vehicles")
 #: A load that passes a whole number of vehicles by this share or less does so by rounding, and needs no further one.
 OVERFILL = 1e-12
 
@@ -73,8 +74,7 @@ class Legs:
     ) -> pd.DataFrame:
         """`leg_loads`, for a set and a history in the network's order. Vehicles are the mean over the history."""
         load = self.loads(self.network.demand)
-        demands = [self.network.demand] if history is None or vehicle is None else history.demands
-        by_period = np.array([self.loads(demand) for demand in demands])
+        by_period = self._summed(history.stack.matrix).toarray() if history and vehicle else load[None]
         used = np.flatnonzero((load > 0) | by_period.any(axis=0))
         columns = {"kind": self.kinds, "origin": self.origins, "destination": self.destinations}
         table = pd.DataFrame(columns | {"load": load, "cost": load * self.unit_costs}).iloc[used]
@@ -83,9 +83,7 @@ class Legs:
         if vehicle is not None:
             sizes = np.array([vehicle.get(kind, np.nan) for kind in self.kinds[used]])
             table = table.assign(**_in_vehicles(by_period[:, used], sizes, self.unit_costs[used]))
-            if history is None and len(vehicle) == len(KINDS):
-                table["vehicles"] = table["vehicles"].map(int)
-        return table.reset_index(drop=True).infer_objects()
+        return with_whole_vehicles(table.reset_index(drop=True).infer_objects())
 
     def travelled(
         self, uncertainty: UncertaintySet | None = None, vehicle: Vehicle | None = None, history: History | None = None
@@ -95,14 +93,20 @@ class Legs:
         stays = table["origin"].map(label_key).to_numpy() == table["destination"].map(label_key).to_numpy()
         return table[~(stays & (table["cost"] == 0))].reset_index(drop=True)
 
+    def _summed(self, by_lane: sparse.csr_array) -> sparse.csc_array:
+        """From a matrix with a column for each lane, one with a column for each leg: the sum over its lanes."""
+        n, k = self.network.allowed.shape
+        lanes = np.flatnonzero(np.bincount(by_lane.indices))
+        origin, destination = np.divmod(lanes, n)
+        first, second = self.chosen[origin], self.chosen[destination]
+        legs = np.r_[origin, n + k * first + second, n + k * k + destination]
+        takes = np.r_[np.ones(len(lanes)), first != second, np.ones(len(lanes))]
+        incidence = sparse.csr_array((takes, (np.tile(lanes, 3), legs)), (n * n, len(self.kinds)))
+        return sparse.csc_array(by_lane @ incidence)
+
     def _protections(self, uncertainty: UncertaintySet, legs: np.ndarray) -> list[float]:
         """What its own worst demand adds to each of some legs. A load is a cost in which the leg's lanes pay 1."""
-        n, k = self.network.allowed.shape
-        loadings = uncertainty.loadings(self.network).tocoo()
-        origin, destination = np.divmod(loadings.col, n)
-        exposures = sparse.csc_array((loadings.shape[0], len(self.kinds)))
-        for leg in origin, n + k * self.chosen[origin] + self.chosen[destination], n + k * k + destination:
-            exposures += sparse.csc_array((loadings.data, (loadings.row, leg)), shape=exposures.shape)
+        exposures = self._summed(uncertainty.loadings(self.network))
 
         def protection(exposure: sparse.csc_array) -> float:
             if not exposure.nnz:
@@ -119,6 +123,13 @@ def _in_vehicles(loads: np.ndarray, sizes: np.ndarray, unit_costs: np.ndarray) -
     fill = np.divide(load, room, out=np.full(len(load), np.nan), where=room > 0)
     paid_for = np.where(np.isnan(sizes), load, room)
     return {"vehicles": vehicles, "fill_pct": 100 * fill.clip(max=1), "cost_in_vehicles": paid_for * unit_costs}
+
+
+def with_whole_vehicles(table: pd.DataFrame) -> pd.DataFrame:
+    """A table whose ``vehicles`` are integers, unless they are means over periods."""
+    if "vehicles" not in table or not ((counts := table["vehicles"].dropna()) == counts.round().clip(0, 2**53)).all():
+        return table
+    return table.astype({"vehicles": "int64" if len(counts) == len(table) else "Int64"})
 
 
 def vehicle_totals(legs: pd.DataFrame) -> dict[str, float]:

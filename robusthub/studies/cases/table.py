@@ -15,11 +15,9 @@ from ...support.display import Block, Result, amount, count
 from ...support.labels import label_key, names, printable
 from ...support.units import Units
 from ..comparing.comparison import Comparison
-from .case import PARTS, Case, NoAnswer, best_against, change_pct, moves, solved_case
-from .findings import findings
-from .legs import Vehicle, vehicle_totals
-
-IN_VEHICLES = ("vehicles", "fill_pct", "cost_in_vehicles")
+from .case import PARTS, Case, NoAnswer, best_against, change_pct, compared_cases, moves, solved_case
+from .findings import findings, in_whole_vehicles
+from .legs import IN_VEHICLES, Vehicle, vehicle_totals, with_whole_vehicles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +71,8 @@ class CaseTable(Result):
         columns = ["name", "hubs", "cost", "nominal_cost", "change_pct", "moved", "status", *PARTS]
         columns += [*(IN_VEHICLES if self.vehicle else ()), "note"]
         kinds = {name: "float64" for name in columns if name not in ("name", "hubs", "status", "note")}
-        return pd.DataFrame(map(self._row, self.cases), columns=columns).astype(kinds | {"moved": "Int64"})
+        table = pd.DataFrame(map(self._row, self.cases), columns=columns).astype(kinds | {"moved": "Int64"})
+        return with_whole_vehicles(table)
 
     def _row(self, case: Case | NoAnswer) -> dict[str, Any]:
         note = " ".join(case.note.split())
@@ -118,7 +117,7 @@ class CaseTable(Result):
         tables = {
             case.name: case.legs.travelled(case.uncertainty, self.vehicle, case.history) for case in self.answered
         }
-        return _stacked(tables, ["kind", "origin", "destination", "load", "cost"])
+        return with_whole_vehicles(_stacked(tables, ["kind", "origin", "destination", "load", "cost"]))
 
     def input_table(self) -> pd.DataFrame:
         """What the cases were made from, as ``name`` (empty for all cases), ``key`` and ``value``."""
@@ -136,8 +135,27 @@ class CaseTable(Result):
 
     def findings(self) -> list[str]:
         """In sentences, what the table shows. The first sets the best case against the base."""
-        in_vehicles = {case.name: self.in_vehicles(case) for case in self.answered} if self.vehicle else {}
-        return findings(self.cases, self.units, in_vehicles)
+        headline, *others = findings(self.cases, self.units)
+        return [headline, *self.vehicle_findings(), *others]
+
+    def against_today(self) -> list[str]:
+        """For a command whose base is the allocation in use: the findings, less vehicles, and the base's note."""
+        base = self.cases[0]
+        return [*findings(self.cases, self.units), *([f"{base.name}: {base.note}"] if base.note else [])]
+
+    def vehicle_findings(self) -> list[str]:
+        """In sentences, which case is cheapest in whole vehicles. Empty without a vehicle."""
+        if not (self.vehicle and self.answered):
+            return []
+        return in_whole_vehicles(self.answered, [self.in_vehicles(case) for case in self.answered], self.units)
+
+    def vehicles_by_kind(self) -> pd.DataFrame:
+        """A row for each case and kind of leg, with the totals of its legs."""
+        rows = []
+        for case in self.answered:
+            for kind, legs in case.legs.travelled(None, self.vehicle, case.history).groupby("kind", sort=False):
+                rows.append({"name": case.name, "kind": kind, "cost": legs["cost"].sum(), **vehicle_totals(legs)})
+        return with_whole_vehicles(pd.DataFrame(rows, columns=["name", "kind", "cost", *IN_VEHICLES]))
 
     def notes(self) -> list[str]:
         """What a reader must know of single cases: why one has no answer, is not proven, or breaks a limit."""
@@ -172,11 +190,7 @@ def cases_of(result: Any) -> CaseTable | None:
     """The cases that a `Solution` or a `Comparison` holds. None for any other result."""
     if isinstance(result, Solution):
         return CaseTable((solved_case("Best", result),))
-    if isinstance(result, Comparison):
-        robust = solved_case("Robust", result.robust)
-        in_the_set = {"uncertainty": robust.uncertainty, "cost": result.worst_cost_of_nominal}
-        return CaseTable((solved_case("Nominal", result.nominal).replace(**in_the_set), robust))
-    return None
+    return CaseTable(compared_cases(result)) if isinstance(result, Comparison) else None
 
 
 def _description(case: Case) -> dict[str, str]:

@@ -58,7 +58,7 @@ def test_a_barred_hub_is_costed_but_not_offered():
     near = REGION.with_hubs(["B", "C"], max_distance=2)
     cases = rh.side_by_side({"Today": TODAY, "Far": (near, list("CBC"))})
     assert cases.to_frame()["cost"][1] == 67 and cases.best is None
-    assert cases.notes() == ["Far: It has 1 node at a barred hub: A."]
+    assert cases.notes() == ["Far: The allocation has 1 node at a barred hub: A."]
 
 
 def test_a_case_with_no_answer_is_a_row_that_says_why():
