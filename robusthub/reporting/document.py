@@ -7,6 +7,8 @@ from string import Template
 from typing import Any, NamedTuple
 
 from .. import __version__
+from ..support.labels import printable
+from ..support.units import Units
 
 SHARED_SCRIPTS = ("text.js", "frame.js", "tables.js", "charts.js", "labels.js", "map.js")
 
@@ -38,6 +40,12 @@ def framed(page: str) -> str:
     """A page in a frame of its own, where it shares no style, name or script with a notebook or another page."""
     frame = 'title="robusthub report" style="width:100%;height:900px;border:0"'
     return f'<div><iframe {frame} srcdoc="{html.escape(page)}"></iframe></div>'
+
+
+def units_content(units: Units) -> dict[str, str]:
+    """The words that follow a cost, and those that follow a demand. Either may be empty."""
+    labels = {"costs": units.currency, "demand": units.unit}
+    return {kind: label and printable(f"{label} {units.period}".strip()) for kind, label in labels.items()}
 
 
 def _packaged(*path: str) -> str:

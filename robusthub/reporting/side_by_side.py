@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, SolveError
 from ..history import History
-from ..io.writing import check_target, write_table
+from ..io.writing import check_target, write_table, write_whole
 from ..network import as_network
 from ..solution import Solution
 from ..studies.cases.case import Case, NoAnswer, failed_case, given_case, solved_case, with_history
@@ -13,8 +13,9 @@ from ..studies.cases.legs import as_vehicle
 from ..studies.cases.table import CaseTable
 from ..support.labels import as_labels, quote
 from ..support.units import as_text, as_units
+from .study_page import study_page
 
-EXTENSIONS = (".xlsx",)
+EXTENSIONS = (".html", ".htm", ".xlsx")
 
 
 class SideBySide(CaseTable):
@@ -32,6 +33,15 @@ class SideBySide(CaseTable):
     ['Vienna']
     """
 
+    def to_html(self) -> str:
+        """The page as text. It needs no other file and no network.
+
+        Returns
+        -------
+        str
+        """
+        return study_page(self)
+
     def save(self, path: Any) -> None:
         """Write the page or the workbook. The file is written whole or not at all.
 
@@ -45,7 +55,11 @@ class SideBySide(CaseTable):
         InputError
             If the name has another ending, or the file cannot be written.
         """
-        write_table(self, check_target(path, EXTENSIONS))
+        target = check_target(path, EXTENSIONS)
+        if target.suffix.lower() == ".xlsx":
+            write_table(self, target)
+        else:
+            write_whole(target, self.to_html().encode())
 
 
 def side_by_side(

@@ -14,10 +14,15 @@ class Units(NamedTuple):
     unit: str = ""
     per: str = ""
 
+    @property
+    def period(self) -> str:
+        """The words that end a figure: "a week", "an hour" or "per 4 weeks". Empty without ``per``."""
+        article = "an" if self.per.lower() == "hour" else "a" if self.per[:1].isalpha() else "per"
+        return self.per and f"{article} {self.per}"
+
     def money(self, cost: float) -> str:
         """A cost with its labels: "1,234.50 EUR a week"."""
-        period = f"{'an' if self.per.lower() == 'hour' else 'a' if self.per[:1].isalpha() else 'per'} {self.per}"
-        return printable(" ".join(filter(None, [amount(cost), self.currency, self.per and period])))
+        return printable(" ".join(filter(None, [amount(cost), self.currency, self.period])))
 
 
 def as_text(value: Any, name: str) -> str:

@@ -7,7 +7,7 @@ NAMES = ["</script><b>", "=1+1", "<img src=x onerror=alert(1)>", 'a,"b";$c', "ZÃ
 BOXES = """all => all.map(each => each.getBoundingClientRect())
     .filter(box => box.width).map(box => [box.left, box.top, box.right, box.bottom])"""
 SPILLING = """() => [...document.querySelectorAll("body, .scroll, td, th, h1, h2, h3, p, dd, dt, li, label")]
-    .filter(each => each.scrollWidth > each.clientWidth + 1 && !each.matches(".wide"))
+    .filter(each => each.scrollWidth > each.clientWidth + 1)
     .map(each => each.innerText.slice(0, 80))"""
 # A4 within the page's margins, in pixels.
 PAPER_WIDTH = 688
@@ -25,7 +25,8 @@ def rows(page, table):
 
 def assert_tidy(page):
     """No text spills out of its place, and no label or button covers another."""
-    assert page.evaluate(SPILLING) == []
+    spilling = page.evaluate(SPILLING)
+    assert not spilling, spilling
     boxes = np.array(page.locator("svg text, #ruler span, button").evaluate_all(BOXES))
     assert len(boxes) > 10
     overlaps = (np.minimum(boxes[:, None, 2:], boxes[:, 2:]) - np.maximum(boxes[:, None, :2], boxes[:, :2])).min(axis=2)

@@ -14,6 +14,16 @@ const money = (value) => sentences(amount(value), content.units.costs);
 const costsIn = content.units.costs && `Costs are in ${content.units.costs}.`;
 const demandIn = content.units.demand && `Demand is in ${content.units.demand}.`;
 
+// A row of radio buttons from pairs of a value and its text. One alone is no choice, and is not shown.
+function offer(id, caption, options, choose) {
+  const radios = options.map(([value, text]) =>
+    element("label", {}, element("input", { type: "radio", name: id, value }), element("span", {}, text)),
+  );
+  byId(id).replaceChildren(element("b", {}, `${caption}\u00a0`), ...radios);
+  byId(id).hidden = options.length < 2;
+  byId(id).addEventListener("change", (event) => choose(event.target.value));
+}
+
 // Proofs are pairs of a bold lead and a text.
 function showFoot(proofs) {
   byId("inputs").append(...content.inputs.flatMap(([term, text]) => [element("dt", {}, term), element("dd", {}, text)]));

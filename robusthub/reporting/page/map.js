@@ -7,9 +7,9 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
 const ZOOM_KEYS = { "+": 2, "=": 2, "-": 0.5 };
 
 class NetworkMap {
-  constructor(frame, map, tallest = 540) {
+  constructor(frame, map, names, tallest = 540) {
     frame.append(byId("map-parts").content.cloneNode(true));
-    Object.assign(this, { frame, map, tallest, view: d3.zoomIdentity, svg: d3.select(frame).select(".network") });
+    Object.assign(this, { frame, map, names, tallest, view: d3.zoomIdentity, svg: d3.select(frame).select(".network") });
     frame.classList.toggle("outlined", map.land !== "");
     frame.querySelector(".land").setAttribute("d", map.land);
     frame.querySelector(".borders").setAttribute("d", map.borders);
@@ -101,16 +101,16 @@ class NetworkMap {
     const changed = new Set(moved);
     const staying = [...after.keys()].filter((node) => !changed.has(node) && !this.homes.has(node));
     const spokes = (nodes, hubs) => nodes.flatMap((node) => this.segments(this.nodes[node], this.hubs[hubs[node]]));
-    // Beside the links, the spokes of the past would be too much.
+    // Where there are links they are the subject, so the moves are drawn lightly and without their old spokes.
     const lines = { spokes: spokes(staying, after), old: links ? [] : spokes(moved, before), new: spokes(moved, after) };
     const isFixed = !this.scene.open;
     const [dots, movers] = [marked(staying), marked(moved).filter((node) => isFixed || !this.homes.has(node))];
 
     // Marks shrink as they grow in number.
     const room = (marks) => Math.min(Math.sqrt((this.width * this.height) / (marks.length + 1)) / 60, 1);
-    const size = Math.max(7 * room(movers), 3);
+    const size = Math.max((links ? 4.5 : 7) * room(movers), links ? 2.5 : 3);
     this.svg.style("--dot", Math.max(5.5 * room(dots), 2.2)).style("--spoke", Math.max(room(dots), 0.35));
-    this.svg.style("--move", Math.max(Math.min(room(movers) ** 2, Math.sqrt(8 / moved.length), links ? 0.5 : 1), 0.3));
+    this.svg.style("--move", Math.max(Math.min(room(movers) ** 2, Math.sqrt(8 / moved.length), links ? 0.4 : 1), links ? 0.15 : 0.3));
 
     const text = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
     const stroke = (segments) => segments.map(([from, to]) => `M${text(from)}L${text(to)}`).join("");
@@ -139,21 +139,24 @@ class NetworkMap {
   name(lines, dots, movers, size) {
     const crowding = new Crowding(this.width, this.height);
     const area = this.width * this.height;
-    const loud = movers.length <= area / 3000 ? movers : [];
+    const loud = movers.length <= area / (this.scene.links ? 12000 : 3000) ? movers : [];
     const quiet = movers.length + dots.length <= area / 4500 ? dots : [];
     crowding.take([this.width - 25, 44], [20, 40], Crowding.NAME); // The zoom buttons.
     for (const { hub } of this.sites) crowding.take(this.hubs[hub], [5, 5], Crowding.MARK);
     for (const node of loud) crowding.take(this.nodes[node], [size - 2, size - 2], Crowding.MARK);
     for (const node of quiet) crowding.take(this.nodes[node], [1, 1], Crowding.MARK);
     if (quiet.length) for (const line of lines.spokes) crowding.takeLine(line, 1);
+    for (const [from, to, width] of this.scene.links ?? []) {
+      if (width > 2) crowding.takeLine([this.hubs[from], this.hubs[to]], 3 * width);
+    }
     if (loud.length) for (const line of [...lines.old, ...lines.new]) crowding.takeLine(line, 3);
 
     const mayCover = this.sites.length <= area / 10000;
     const ofHub = ({ hub, kind }, rank) => {
       const must = rank === 0 || mayCover;
-      return { name: content.hubs[hub], spot: this.hubs[hub], kind, distance: 9, isHub: true, must };
+      return { name: this.names.hubs[hub], spot: this.hubs[hub], kind, distance: 9, isHub: true, must };
     };
-    const ofNode = (kind, distance) => (node) => ({ name: content.nodes[node], spot: this.nodes[node], kind, distance });
+    const ofNode = (kind, distance) => (node) => ({ name: this.names.nodes[node], spot: this.nodes[node], kind, distance });
     const wanted = [...this.sites.map(ofHub), ...loud.map(ofNode("mover", size + 2)), ...quiet.map(ofNode("node", 5))];
     this.svg
       .select(".labels")
@@ -187,7 +190,7 @@ class NetworkMap {
 
   describe(at) {
     const { before, after } = this.scene;
-    const { hubs, nodes } = content;
+    const { hubs, nodes } = this.names;
     if (at < this.sites.length) {
       const { hub, kind } = this.sites[at];
       const served = count(after.filter((each) => each === hub).length, "node");
@@ -204,8 +207,7 @@ function mapNote({ schematic, homes }) {
   return homes.includes(null) ? "A hub that is not a node is drawn amid its nearest nodes." : "";
 }
 
-function hubChanges(wereOpen, open) {
-  const only = (hubs, others) => hubs.filter((hub) => !others.includes(hub)).map((hub) => content.hubs[hub]);
-  const changes = [["Opens", only(open, wereOpen)], ["Closes", only(wereOpen, open)]];
-  return sentences(...changes.map(([verb, hubs]) => hubs.length > 0 && `${verb}: ${hubs.join(", ")}.`));
+function hubChanges(opened, closed) {
+  const changes = [["Opens", opened], ["Closes", closed]];
+  return sentences(...changes.map(([verb, hubs]) => hubs.length > 0 && `${verb}: ${listed(hubs, 8)}.`));
 }

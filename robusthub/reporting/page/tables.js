@@ -5,8 +5,7 @@ function fillTable(table, columns, rows, rowClass = () => "") {
   const cells = (tag, row) =>
     row.map((value, at) => {
       const cell = element(tag, { class: columns[at][1] ?? "" }, value);
-      const isName = tag === "th" || !cell.classList.contains("number");
-      cell.classList.toggle("unbroken", isName && /\S{14}/.test(cell.textContent));
+      cell.classList.toggle("unbroken", !cell.classList.contains("number") && /\S{12}/.test(cell.textContent));
       return cell;
     });
   const head = element("thead", {}, element("tr", {}, ...cells("th", columns.map(([heading]) => heading))));
@@ -14,6 +13,12 @@ function fillTable(table, columns, rows, rowClass = () => "") {
   table.replaceChildren(head, body);
   table.hidden = rows.length === 0;
   return table;
+}
+
+// The same from records. A column also has the function that gives its cell, and one that is false is left out.
+function tabulate(table, columns, records, rowClass) {
+  const kept = columns.filter(Boolean);
+  return fillTable(table, kept, records.map((record) => kept.map(([, , cell]) => cell(record))), rowClass);
 }
 
 // Each name is set apart, so that one written from right to left cannot turn the arrow round.

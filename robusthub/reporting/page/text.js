@@ -38,6 +38,8 @@ function tickText(value) {
 }
 
 const count = (number, noun) => `${number.toLocaleString("en-US")} ${noun}${number === 1 ? "" : "s"}`;
+const listed = (names, most) =>
+  names.length > most ? `${names.slice(0, most - 1).join(", ")} and ${names.length - most + 1} more` : names.join(", ");
 const normText = (p) => (p === "inf" ? "∞" : budgetText(p));
 const byId = (id) => document.getElementById(id);
 

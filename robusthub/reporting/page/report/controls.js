@@ -42,16 +42,6 @@ function showControls({ path, budget }, baseline) {
   }
 }
 
-// A row of radio buttons from pairs of a value and its text. One alone is no choice, and is not shown.
-function offer(id, caption, options, choose) {
-  const radios = options.map(([value, text]) =>
-    element("label", {}, element("input", { type: "radio", name: id, value }), element("span", {}, text)),
-  );
-  byId(id).replaceChildren(element("b", {}, `${caption}\u00a0`), ...radios);
-  byId(id).hidden = options.length < 2;
-  byId(id).addEventListener("change", (event) => choose(event.target.value));
-}
-
 function download(blob, name) {
   const link = element("a", { href: URL.createObjectURL(blob), download: name });
   link.click();

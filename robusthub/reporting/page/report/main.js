@@ -1,6 +1,6 @@
 // The page's state, and what redraws when.
 
-const networkMap = new NetworkMap(byId("map"), content.map);
+const networkMap = new NetworkMap(byId("map"), content.map, content);
 const { view: state, complaint: aboutAddress } = readAddress();
 state.complaint = aboutAddress;
 // What is on the screen, so that only what changes is drawn again.

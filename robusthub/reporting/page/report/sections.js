@@ -66,7 +66,8 @@ function showMoves({ before, after, moved, open = [], wereOpen = [] }, baseline)
   fillTable(byId("moves"), [["Node"], [from], ["Robust hub"]], rows);
   const verdict = moved.length ? `${count(moved.length, "node")} with another hub` : "No node has another hub";
   const against = `${verdict} than in ${baseline === "today" ? "today's" : "the nominal"} allocation.`;
-  say("moves-note", sentences(against, hubChanges(wereOpen, open)));
+  const only = (some, others) => some.filter((hub) => !others.includes(hub)).map((hub) => hubs[hub]);
+  say("moves-note", sentences(against, hubChanges(only(open, wereOpen), only(wereOpen, open))));
   for (const word of document.querySelectorAll(".baseline")) word.textContent = BASELINES[baseline];
 }
 
