@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .constraints.loads import Loads
 from .constraints.side import SideConstraints, is_overloaded
 from .network import Network, access_costs, as_network, hub_positions, route_costs
 from .support.display import Block, Result, amount, count
 from .support.values import Value
+from .terms.loads import Loads
 from .uncertainty import NormBall, UncertaintySet
 from .uncertainty.base import as_set
 

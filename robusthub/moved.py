@@ -8,6 +8,7 @@ from typing import Any
 
 #: Modules that are gone. For each, the classes that it held, and their places in the package.
 GONE: dict[str, dict[str, str]] = {
+    "constraints.loads": {"Loads": "terms.loads.Loads"},
     "studies.compare": {"Comparison": "studies.comparing.comparison.Comparison"},
     "studies.envelope": {"Frontier": "studies.frontiers.frontier.Frontier"},
     "studies.gap_table": {"GapTable": "studies.comparing.gap_table.GapTable"},

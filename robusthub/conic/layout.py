@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..constraints.loads import Loads
 from ..constraints.side import SideConstraints
 from ..evaluate import CERTAIN, Objective
 from ..improve.presolve import route_cost_range, undominated
 from ..network import nearest_hubs
+from ..terms.loads import Loads
 from ..uncertainty import UncertaintySet
 from .ceiling import Ceiling
 from .settings import FLOW_FORMULATIONS

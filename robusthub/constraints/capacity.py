@@ -16,7 +16,7 @@ from ..support import checks
 from ..support.display import count
 from ..support.labels import Labels, as_labels, as_list, listing, positions, quote
 from ..support.values import Value
-from .loads import COUNTS, node_loads
+from ..terms.loads import COUNTS, node_loads
 from .side import HubLimits, SideConstraints
 
 Limit: TypeAlias = float | tuple[float, ...] | dict[Hashable, float]

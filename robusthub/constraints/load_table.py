@@ -9,10 +9,10 @@ from ..network import Network, as_network, hub_positions
 from ..support import checks
 from ..support.display import Block, amount, percent
 from ..support.labels import printable
+from ..terms.loads import Loads, node_loads
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .capacity import Capacity
-from .loads import Loads, node_loads
 from .side import HubLimits, is_overloaded
 
 LOAD_NAMES = {"outgoing": "outgoing load", "incoming": "incoming load", "both": "outgoing and incoming load"}

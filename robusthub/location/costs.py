@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.loads import COUNTS, node_loads
 from ..evaluate import Objective, without_negative_lanes
 from ..support.run import Run
+from ..terms.loads import COUNTS, node_loads
 from ..uncertainty import UncertaintySet
 from .numerics import HUGE, ROUNDING
 from .potentials import Potentials, net_flows

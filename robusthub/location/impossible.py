@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..constraints import Capacity, as_side_constraints
-from ..constraints.loads import node_loads
+from ..constraints.shortfalls import shortfall
 from ..constraints.side import HubLimits
 from ..errors import InfeasibleError
 from ..evaluate import Objective
-from ..solving.shortfalls import shortfall
 from ..support.display import amount, count
 from ..support.labels import quote
+from ..terms.loads import node_loads
 from ..uncertainty import UncertaintySet
 from .request import LEEWAY, Request
 

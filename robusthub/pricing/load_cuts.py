@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ..constraints.loads import Loads
 from ..constraints.side import SideConstraints
 from ..evaluate import Objective
+from ..terms.loads import Loads
 from ..uncertainty import UncertaintySet
 from .rows import NO_ROWS, Rows, loosened
 

@@ -15,12 +15,11 @@ from ..improve.presolve import undominated
 from ..network import Network
 from ..support.compiling import Warmup
 from ..support.run import Run
-from .goals import AnyAllocation, Optimum
+from .goals import AnyAllocation, Goal, Optimum
 from .repair import Repair
 from .rows import NO_ROWS, Rows, propagate, rows_of
 from .shifts import Column, Shifts
 from .sieve import sieve
-from .ties import BestOfTies
 from .tree import REPAIR_STEPS, Tree
 
 
@@ -63,7 +62,7 @@ class BranchAndPrice:
         if self._is_ready(run):
             self._find_any(best, Effort(run, best.max_steps))
 
-    def break_ties(self, goal: BestOfTies, effort: Effort) -> bool:
+    def break_ties(self, goal: Goal, effort: Effort) -> bool:
         """Search the ties of a goal whose objectives differ only in their budgets. Returns whether it finished."""
         if not self._is_ready(effort.run):
             return False

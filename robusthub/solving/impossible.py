@@ -6,13 +6,13 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..constraints.shortfalls import shortfall
 from ..constraints.side import IMPOSSIBLE, SideConstraints
 from ..errors import InfeasibleError, SolveError
 from ..evaluate import Objective
 from ..support import checks
 from ..support.display import budget_text, count
 from ..support.run import Run
-from .shortfalls import shortfall
 
 #: Gives any allocation that meets the constraints at a budget. It raises InfeasibleError if there is proven to be
 #: none, and SolveError if it cannot tell.

@@ -22,7 +22,7 @@ from ..uncertainty.base import as_set
 from .impossible import Feasibility
 from .methods import Methods
 from .settings import Settings
-from .tie_breaker import TieBreaker
+from .ties.tie_breaker import TieBreaker
 
 
 class Cutoff(SolveError):

@@ -5,10 +5,10 @@ import pytest
 
 import robusthub as rh
 from robusthub.constraints import Capacity, MaxMoves, as_side_constraints
+from robusthub.constraints.packing import cannot_be_packed
+from robusthub.constraints.shortfalls import shortfall
 from robusthub.evaluate import Objective
 from robusthub.solving.impossible import Feasibility
-from robusthub.solving.packing import cannot_be_packed
-from robusthub.solving.shortfalls import shortfall
 from robusthub.support.display import budget_text
 from robusthub.support.run import Run
 

@@ -132,7 +132,7 @@ def test_many_nodes_without_nominal_demand_are_no_burden():
 
 
 def test_the_note_says_when_the_work_on_ties_runs_out(monkeypatch):
-    monkeypatch.setattr("robusthub.solving.tie_breaker.STEPS", 0)
-    monkeypatch.setattr("robusthub.solving.tie_breaker.STEPS_A_LANE_AND_HUB", 0)
+    monkeypatch.setattr("robusthub.solving.ties.tie_breaker.STEPS", 0)
+    monkeypatch.setattr("robusthub.solving.ties.tie_breaker.STEPS_A_LANE_AND_HUB", 0)
     both = rh.compare(*rh.datasets.example())
     assert both.status == "optimal" and "could narrow Gap1 or Gap2" in str(both)

@@ -67,7 +67,7 @@ def test_a_nominal_optimum_that_fits_only_at_the_forecast_still_sets_gap2():
 
 
 def test_a_table_says_when_the_work_on_ties_runs_out(monkeypatch):
-    monkeypatch.setattr("robusthub.solving.tie_breaker.STEPS", 0)
-    monkeypatch.setattr("robusthub.solving.tie_breaker.STEPS_A_LANE_AND_HUB", 0)
+    monkeypatch.setattr("robusthub.solving.ties.tie_breaker.STEPS", 0)
+    monkeypatch.setattr("robusthub.solving.ties.tie_breaker.STEPS_A_LANE_AND_HUB", 0)
     table = rh.sweep(*rh.datasets.example(), budgets=[4, 4.5, 5])
     assert all(cell.robust.note for cell in table) and " ".join(str(table).split()).count("could narrow Gap1") == 1

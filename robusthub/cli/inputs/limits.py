@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ...constraints import Capacity, MaxMoves
-from ...constraints.loads import COUNTS
 from ...errors import InputError
 from ...io import read_allocation, read_allowed
 from ...io.capacity import numbers_by_label
@@ -17,6 +16,7 @@ from ...network import Network
 from ...region import Region
 from ...support import checks
 from ...support.labels import quote
+from ...terms.loads import COUNTS
 from ..options import Options
 
 logger = logging.getLogger("robusthub")

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...constraints.loads import node_loads
 from ...constraints.side import HubLimits
 from ...evaluate import TIE, Objective
 from ...history import History
 from ...network import route_costs
 from ...solution import STATUSES
 from ...support.display import Block, amount, count, percent
+from ...terms.loads import node_loads
 from .backtest import Backtest
 
 NAMES = ("nominal", "robust")

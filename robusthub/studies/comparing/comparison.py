@@ -17,7 +17,7 @@ from ...network import Network, as_network
 from ...solution import STATUSES, Solution, load_tables
 from ...solving.settings import Settings
 from ...solving.solver import Solver
-from ...solving.ties import solve_pair
+from ...solving.ties.pair import solve_pair
 from ...support.display import Block, Result, count, percent
 from ...support.labels import names
 from ...support.run import Run

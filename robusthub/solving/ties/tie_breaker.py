@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from ..constraints.side import SideConstraints
-from ..evaluate import TIE, Objective
-from ..exact.effort import Effort
-from ..improve.incumbent import Incumbent
-from ..improve.moves import park_idle_nodes
-from ..support.run import Run
-from ..uncertainty import NormBall
-from .methods import Methods
+from ...constraints.side import SideConstraints
+from ...evaluate import TIE, Objective
+from ...exact.effort import Effort
+from ...improve.incumbent import Incumbent
+from ...improve.moves import park_idle_nodes
+from ...support.run import Run
+from ...uncertainty import NormBall
+from ..methods import Methods
 
 # The work for one question, counted in steps so that answers repeat: about a second, and more for a large network.
 STEPS, STEPS_A_LANE_AND_HUB = 1e9, 20
@@ -68,7 +68,7 @@ class TieBreaker:
 
     def _best(self, first: float, second: float, chosen: np.ndarray, run: Run) -> tuple[np.ndarray, bool, bool]:
         """The best at the second budget of the optima at the first; whether that is proven; whether it had rivals."""
-        from ..pricing.ties import BestOfTies
+        from .goals import BestOfTies
 
         goal = BestOfTies(self._objective.at(first), self._objective.at(second), self._side, chosen)
         is_proven = self._methods.branch_and_price.break_ties(goal, self._effort(run))

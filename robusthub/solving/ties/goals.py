@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..constraints.side import SideConstraints
-from ..evaluate import TIE, Objective
-from ..exact.effort import Effort
-from .goals import Goal
-from .rows import Rows
-from .shifts import Column, Shifts
-from .tree import Tree
+from ...constraints.side import SideConstraints
+from ...evaluate import TIE, Objective
+from ...exact.effort import Effort
+from ...pricing.goals import Goal
+from ...pricing.rows import Rows
+from ...pricing.shifts import Column, Shifts
+from ...pricing.tree import Tree
 
 
 class BestOfTies(Goal):

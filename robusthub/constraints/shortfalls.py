@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..constraints.load_table import LOAD_NAMES
-from ..constraints.side import HubLimits, SideConstraints
 from ..evaluate import Objective
 from ..support.display import amount, count
 from ..support.labels import listing, quote
+from .load_table import LOAD_NAMES
 from .packing import cannot_be_packed
+from .side import HubLimits, SideConstraints
 
 # An excess must be this share of the loads to count, so that rounding never makes a proof.
 MARGIN = 1e-11

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..evaluate import TIE
-from ..improve.moves import drift, polish
-from ..solution import Solution, with_allocation
-from ..support.run import Run
-from .solver import Solver
+from ...evaluate import TIE
+from ...improve.moves import drift, polish
+from ...solution import Solution, with_allocation
+from ...support.run import Run
+from ..solver import Solver
 
 UNSETTLED = (
     "The search for equally good allocations was not finished. Each cost is as proven as its status says, "

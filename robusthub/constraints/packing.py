@@ -7,7 +7,7 @@ some node is left over. That holds for any prices, and multiplicative updates lo
 
 import numpy as np
 
-from ..constraints.loads import Loads
+from ..terms.loads import Loads
 from ..uncertainty import UncertaintySet
 
 CHORDS, MAX_ROUNDS, STEP = 24, 300, 0.02
