@@ -8,7 +8,8 @@ from typing import Any
 
 #: Modules that are gone. For each, the classes that it held, and their places in the package.
 GONE: dict[str, dict[str, str]] = {
-    "constraints.loads": {"Loads": "terms.loads.Loads"},
+    "constraints.loads": {"Loads": "moved.Members"},
+    "constraints.side": {"HubLimits": "constraints.hub_limits.HubLimits", "SideConstraints": "moved.Members"},
     "studies.compare": {"Comparison": "studies.comparing.comparison.Comparison"},
     "studies.envelope": {"Frontier": "studies.frontiers.frontier.Frontier"},
     "studies.gap_table": {"GapTable": "studies.comparing.gap_table.GapTable"},
@@ -16,6 +17,10 @@ GONE: dict[str, dict[str, str]] = {
     "studies.calibrate": {"Calibration": "studies.calibration.calibrate.Calibration"},
     "studies.trial": {"Trial": "studies.backtesting.out_of_sample.OutOfSampleTest"},
 }
+
+
+class Members:
+    """Stands in for a class that is gone. The result that held it takes what it needs from its members."""
 
 
 def former_names(places: dict[str, str]) -> Callable[[str], Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -98,6 +98,17 @@ class Network(Value):
         return f"Network({count(len(self.nodes), 'node')}, hubs {listing(self.hubs)})"
 
 
+class UnitCosts(Protocol):
+    """The three costs of one unit: a network's own, or others in their place."""
+
+    @property
+    def collection(self) -> np.ndarray: ...
+    @property
+    def transfer(self) -> np.ndarray: ...
+    @property
+    def distribution(self) -> np.ndarray: ...
+
+
 def _mask(allowed: Any, nodes: checks.Axis, hubs: checks.Axis) -> np.ndarray:
     if allowed is None:
         return np.ones((len(nodes.labels), len(hubs.labels)), dtype=bool)
@@ -154,7 +165,7 @@ def unbarred(network: Network) -> Network:
     return network if network.allowed.all() else network.replace(allowed=None)
 
 
-def route_costs(network: Network, chosen: np.ndarray) -> np.ndarray:
+def route_costs(network: UnitCosts, chosen: np.ndarray) -> np.ndarray:
     """(n, n) unit costs, from hub positions."""
     nodes = np.arange(len(chosen))
     costs = network.transfer[:, chosen][chosen]
@@ -163,7 +174,7 @@ def route_costs(network: Network, chosen: np.ndarray) -> np.ndarray:
     return costs
 
 
-def access_costs(network: Network, demand: np.ndarray) -> np.ndarray:
+def access_costs(network: UnitCosts, demand: np.ndarray) -> np.ndarray:
     """(n, k) cost of collecting and distributing all of a node's demand through each hub."""
     return demand.sum(axis=1)[:, None] * network.collection + demand.sum(axis=0)[:, None] * network.distribution
 

@@ -8,12 +8,13 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
+from .constraints.hub_limits import HubLimits
 from .constraints.load_table import load_blocks, load_table
-from .constraints.side import HubLimits
-from .evaluate import TIE, Objective
 from .network import Network
+from .problem import Problem
 from .support.display import Block, Result, amount, count, percent
 from .support.labels import names, printable
+from .support.tolerances import TIE
 from .support.values import Value
 from .uncertainty import UncertaintySet
 
@@ -156,6 +157,23 @@ def loads_content(solution: Allocated) -> dict[str, pd.DataFrame]:
     return {"loads": pd.concat(tables)} if tables else {}
 
 
+def costed(problem: Problem, chosen: np.ndarray) -> Solution:
+    """An allocation with its costs, of which nothing is proven yet."""
+    nominal, protection = problem.cost_parts(chosen)
+    return Solution(
+        network=problem.network,
+        uncertainty=problem.uncertainty if problem.demands.is_given else None,
+        hub_positions=chosen,
+        cost=nominal + protection,
+        nominal_cost=nominal,
+        lower_bound=0.0,
+        status="feasible",
+        method="",
+        seconds=0.0,
+        capacities=problem.capacities,
+    )
+
+
 def judged(solution: Solution, tolerance: float, otherwise: str = "feasible") -> Solution:
     """The solution with the status that its gap earns, and with no bound above its cost."""
     gap = solution.optimality_gap
@@ -163,11 +181,11 @@ def judged(solution: Solution, tolerance: float, otherwise: str = "feasible") ->
     return dataclasses.replace(solution, lower_bound=bound, status="optimal" if gap <= tolerance else otherwise)
 
 
-def with_allocation(solution: Solution, objective: Objective, chosen: np.ndarray) -> Solution:
+def with_allocation(solution: Solution, problem: Problem, chosen: np.ndarray) -> Solution:
     """The solution with another allocation, costed and judged afresh."""
     if np.array_equal(chosen, solution.hub_positions):
         return solution
-    nominal, protection = objective.terms(chosen)
+    nominal, protection = problem.cost_parts(chosen)
     nominal += solution.opening_cost
     changed = dataclasses.replace(solution, hub_positions=chosen, cost=nominal + protection, nominal_cost=nominal)
     return judged(changed, TOLERANCE, "feasible" if solution.status == "optimal" else solution.status)

@@ -192,3 +192,9 @@ def test_columns():
 def test_every_name_is_in_the_manual():
     for name in [*rh.__all__, *SIGNATURES, *SIGNATURES_0_2, *GAP_COLUMNS.split()]:
         assert re.search(rf"[`.]{name.rpartition('.')[2]}\b", MANUAL), name
+
+
+def test_no_two_classes_share_a_name():
+    sources = (path.read_text(encoding="utf-8") for path in Path(rh.__file__).parent.rglob("*.py"))
+    names = [name for source in sources for name in re.findall(r"^class (\w+)", source, re.MULTILINE)]
+    assert [name for name in set(names) if names.count(name) > 1] == []

@@ -1,6 +1,6 @@
 """Whether to believe what a solver says of a user's model. Each check gives a reason not to, or an empty string."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -8,10 +8,9 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ..constraints import Capacity, MaxMoves, as_side_constraints
-from ..constraints.side import SideConstraints
-from ..evaluate import Objective
+from ..constraints.argument import as_conditions
 from ..improve.moves import polish
+from ..problem import Problem
 from ..support.display import amount
 from ..support.run import Run
 from .layout import ModelLayout
@@ -31,10 +30,10 @@ def allowed_error(solver: str, size: float) -> float:
 
 def doubt_of_costs(layout: ModelLayout, value: float) -> str:
     """The model holds a cost beside which this value is lost."""
-    objective = layout.objective
-    demand = objective.network.demand.ravel()
-    if not objective.is_nominal:
-        demand = demand + objective.uncertainty.budget * abs(objective.loadings).max(axis=0).toarray().ravel()
+    transport = layout.transport
+    demand = transport.network.demand.ravel()
+    if not transport.is_nominal:
+        demand = demand + transport.uncertainty.budget * abs(transport.loadings).max(axis=0).toarray().ravel()
     largest = (demand[layout.flat_lanes] * layout.dearest_routes).max(initial=0.0)
     if largest > WIDEST * abs(value):
         return f"the model holds costs of up to {largest:.3g}, beside a value of {value:.3g}"
@@ -42,31 +41,25 @@ def doubt_of_costs(layout: ModelLayout, value: float) -> str:
 
 
 class Audit:
-    """Checks an answer in the user's own numbers.
+    """Checks an answer in the user's own numbers. ``added`` are the constraints that were written in CVXPY."""
 
-    Parameters
-    ----------
-    limits, added
-        The constraints that were given as values, and those that were written in CVXPY.
-    """
-
-    def __init__(self, objective: Objective, x: Any, limits: Sequence[Capacity | MaxMoves], added: list[Any]) -> None:
-        self._objective, self._x, self._limits, self._added = objective, x, limits, added
+    def __init__(self, problem: Problem, x: Any, added: list[Any]) -> None:
+        self._given, self._x, self._added = problem, x, added
         self._linear_in_x = [row for row in added if _is_linear(row) and _holds_only(row, x)]
         linear_ids = {row.id for row in self._linear_in_x}
         self._others = [row for row in added if row.id not in linear_ids]
 
     def doubt_of_weights(self) -> str:
         """A constraint has weights too far apart for a solver to tell whether it is met."""
-        blocks = [self._side.matrix] if self._side else []
+        blocks = [self._problem.rows.matrix] if self._problem.rows else []
         if linear := [row.expr == 0 for row in self._others if _is_linear(row)]:
             data, _, _ = cp.Problem(cp.Minimize(0), linear).get_problem_data("HIGHS", ignore_dpp=True)
             blocks.append(data[cp.settings.A])
         for smallest, largest in (span for block in blocks for span in _spans(block)):
             if largest > WIDEST * smallest:
                 return f"a constraint has weights from {smallest:.3g} to {largest:.3g}"
-        budget = self._objective.load_uncertainty.budget
-        if budget > WIDEST and self._side and self._side.protected:
+        budget = self._problem.load_budget
+        if budget > WIDEST and self._problem.has_protected_limits:
             return f"a capacity is protected at a budget of {budget:.3g}"
         return ""
 
@@ -78,11 +71,11 @@ class Audit:
         """A binary x breaks a constraint. Those that are linear in it are judged as `solve` judges them."""
         if breach := _breach(self._others):
             return f"its answer breaks a constraint by {breach:.3g}"
-        return "" if self._objective.meets(self._side, self._chosen) else "its allocation breaks a constraint"
+        return "" if self._problem.is_feasible(self._chosen) else "its allocation breaks a constraint"
 
     def doubt_of_low_value(self, value: float, is_exact: bool, error: float) -> str:
         """The value is below the access costs alone or, where it should be exact, the cost of its allocation."""
-        least = self._objective.cost(self._chosen) if is_exact else self._objective.floor(self._chosen)
+        least = self._problem.cost(self._chosen) if is_exact else self._problem.transport.floor(self._chosen)
         if value < least - error:
             return f"its answer costs at least {amount(least)}, and not {amount(value)}"
         return ""
@@ -91,22 +84,25 @@ class Audit:
         """Moving single nodes leads to a feasible allocation that costs less than the value."""
         if self._others:
             return ""
-        nearby = polish(self._objective, self._chosen, self._side, Run())
-        cost = self._objective.cost(nearby)
-        if value > cost + error and self._objective.meets(self._side, nearby):
+        nearby = polish(self._problem, self._chosen, Run())
+        cost = self._problem.cost(nearby)
+        if value > cost + error and self._problem.is_feasible(nearby):
             return f"an allocation costs {amount(cost)}, which is less than its optimum of {amount(value)}"
         return ""
 
     @cached_property
     def _chosen(self) -> np.ndarray:
-        return np.where(self._objective.network.allowed, self._x.value, -1).argmax(axis=1)
+        return np.where(self._problem.network.allowed, self._x.value, -1).argmax(axis=1)
 
     @cached_property
-    def _side(self) -> SideConstraints | None:
+    def _problem(self) -> Problem:
+        """The problem, with those added constraints that are linear in x."""
+
         def linear_rows(x: Any) -> list[Any]:
             return [row.tree_copy({id(self._x): x}) for row in self._linear_in_x]
 
-        return as_side_constraints([*self._limits, linear_rows], self._objective.network)
+        written = as_conditions(linear_rows, self._given.network).constraints
+        return replace(self._given, constraints=self._given.constraints + written)
 
 
 def _compares(constraint: Any) -> bool:

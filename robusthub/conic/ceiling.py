@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from ..evaluate import Objective
 from ..network import access_costs
+from ..terms.transport import Transport
 
 #: How far the ceiling is above the value that is expected. Solvers are accurate over this range.
 HEADROOM = 1e3
@@ -34,10 +34,10 @@ class Ceiling:
         No allocation that uses something barred costs less. It is inf if nothing is barred.
     """
 
-    def __init__(self, objective: Objective, demand: np.ndarray, level: float) -> None:
-        self._objective, self._demand = objective, demand
+    def __init__(self, transport: Transport, demand: np.ndarray, level: float) -> None:
+        self._transport, self._demand = transport, demand
         self.level = level
-        network, height = objective.network, HEADROOM * level
+        network, height = transport.network, HEADROOM * level
 
         access = access_costs(network, demand)
         self.affordable = network.allowed & (access <= height)
@@ -55,47 +55,47 @@ class Ceiling:
     @property
     def route_cost(self) -> float:
         """The cost of a route, if all were equal and came to ``level``."""
-        objective = self._objective
-        protection = 0.0 if objective.is_nominal else objective.uncertainty.protection(objective.loadings.sum(axis=1))
-        return self.level / float(objective.network.demand.sum() + protection)
+        transport = self._transport
+        protection = 0.0 if transport.is_nominal else transport.uncertainty.protection(transport.loadings.sum(axis=1))
+        return self.level / float(transport.network.demand.sum() + protection)
 
     def raised_for(self, value: float) -> "Ceiling | None":
         """The next ceiling, given the value under this one, which is inf if there is none. None if this one will do."""
         if HEADROOM * value <= self.least_barred:
             return None
-        return Ceiling(self._objective, self._demand, min(value, self.least_barred))
+        return Ceiling(self._transport, self._demand, min(value, self.least_barred))
 
     def after_failure(self, known_cost: float) -> "Ceiling | None":
         """The next ceiling if the solver has failed under this one. An allocation's cost may be a better level."""
         if 2 * self.level < known_cost < self.least_barred:
-            return Ceiling(self._objective, self._demand, known_cost)
+            return Ceiling(self._transport, self._demand, known_cost)
         return self.raised_for(known_cost) if known_cost >= self.least_barred else None
 
 
-def first_ceiling(objective: Objective) -> Ceiling | None:
+def first_ceiling(transport: Transport) -> Ceiling | None:
     """The ceiling to begin with, or None if no cost is huge."""
-    network = objective.network
+    network = transport.network
     costs = np.concatenate(
         [network.collection[network.allowed], network.distribution[network.allowed], network.transfer.ravel()]
     )
     cheapest = costs[costs > 0].min(initial=math.inf)
     if costs.max() <= HEADROOM * cheapest:
         return None
-    demand = _widespread_demand(objective)
+    demand = _widespread_demand(transport)
     if not demand.any():
         return None
     free_transfers = np.where(network.allowed, access_costs(network, demand), np.inf).min(axis=1).sum()
     if costs.max() * demand.mean() * len(demand) <= HEADROOM * free_transfers:
         return None
-    return Ceiling(objective, demand, max(free_transfers, cheapest * demand[demand > 0].min()))
+    return Ceiling(transport, demand, max(free_transfers, cheapest * demand[demand > 0].min()))
 
 
-def _widespread_demand(objective: Objective) -> np.ndarray:
+def _widespread_demand(transport: Transport) -> np.ndarray:
     """A demand in the set that is nowhere negative, and is positive on as many lanes as we can easily make it."""
-    forecast = objective.network.demand
-    if objective.is_nominal:
+    forecast = transport.network.demand
+    if transport.is_nominal:
         return forecast
-    uncertainty, loadings = objective.uncertainty, objective.loadings
+    uncertainty, loadings = transport.uncertainty, transport.loadings
     only_raises = loadings.min(axis=1).toarray().ravel() >= 0
     demands = [forecast]
     for direction in np.ones(len(only_raises)), only_raises.astype(float):

@@ -13,10 +13,10 @@ import numpy as np
 from ..uncertainty.norms import group_norms
 from .indexing import Choices, matrix
 from .layout import ModelLayout
-from .units import Units
+from .scales import Scales
 
 
-def cost_exposure(layout: ModelLayout, x: Choices, costs: Any, settled_costs: np.ndarray, units: Units) -> Any:
+def cost_exposure(layout: ModelLayout, x: Choices, costs: Any, settled_costs: np.ndarray, units: Scales) -> Any:
     """The set's loadings times the route costs, in ``units``.
 
     Parameters
@@ -29,7 +29,7 @@ def cost_exposure(layout: ModelLayout, x: Choices, costs: Any, settled_costs: np
     # Factors go into the matrix. For HiGHS, CVXPY bounds a scalar times `costs` wrongly on some SciPy versions.
     loadings = layout.loadings[:, layout.flat_lanes] * (units.route_cost / units.exposure)
     constant = layout.loadings @ settled_costs / units.exposure
-    norm = layout.objective.uncertainty.pooling_norm
+    norm = layout.transport.bound_set.norm
     if not (norm and layout.settled.any()):
         return loadings @ costs + constant
 
@@ -47,7 +47,7 @@ def cost_exposure(layout: ModelLayout, x: Choices, costs: Any, settled_costs: np
 
 def _node_pools(layout: ModelLayout, x: Choices, lanes: np.ndarray, loadings: np.ndarray, norm: float) -> Any:
     """For each node, the norm of ``loadings * f`` over those of these lanes that hang on it, as linear in its x."""
-    network = layout.objective.network
+    network = layout.network
     origins, destinations = (ends[lanes] for ends in layout.lanes)
     nodes = np.where(layout.settled[origins], destinations, origins)
     lane, hub = np.nonzero(layout.allowed[nodes])

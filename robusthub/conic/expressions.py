@@ -7,20 +7,20 @@ import numpy as np
 from scipy import sparse
 
 from ..network import route_costs
-from .capacities import overloads
+from ..terms.base import Term, Uncertain
 from .exposure import cost_exposure
 from .formulations import BUILDERS
 from .indexing import Choices, matrix, sum_by
 from .layout import ModelLayout
 from .limits import require_room
+from .scales import choose_scales
 from .settings import FLOW_FORMULATIONS
-from .uncertain import Uncertain
-from .units import choose_units
 
 
 class ModelExpressions:
-    """Minimise the worst case of ``cost`` in ``units``, subject to ``constraints`` and to no worst overload.
+    """Minimise the worst case of ``cost`` in ``units``, plus each of the ``terms`` where it is above 0.
 
+    The ``constraints`` must hold, and none of the ``excesses`` may be above 0.
     ``x`` is the caller's (n, k) variable, if there is one. See `Choices`.
     """
 
@@ -28,12 +28,13 @@ class ModelExpressions:
         require_room(layout)
         self.layout = layout
         self.x = Choices(layout, x)
-        self.units = choose_units(layout)
+        self.units = choose_scales(layout)
         one_hub_each = self.x.sum_over_s() == 1
-        self.on_choices: list[Any] = [one_hub_each, *self._barred_hubs(), *self._side_constraints()]
+        self.on_choices: list[Any] = [one_hub_each, *self._barred_hubs(), *self._rows()]
         self.on_costs: list[Any] = []
         self.cost = self._cost()
-        self.overloads = list(overloads(layout, self.x))
+        self.terms = [self._in_units(term, self.units.objective) for term in layout.terms]
+        self.excesses = [self._in_units(excess, excess.size) for excess in layout.excesses]
 
     @property
     def constraints(self) -> list[Any]:
@@ -44,18 +45,22 @@ class ModelExpressions:
         nodes, hubs = np.nonzero(self.x.has_variable & ~self.layout.allowed)
         return [self.x.at(nodes, hubs) == 0] if len(nodes) else []
 
-    def _side_constraints(self) -> list[Any]:
-        if self.layout.constraints is None:
+    def _rows(self) -> list[Any]:
+        if self.layout.rows is None:
             return []
-        weights, limit = self.layout.constraints.scaled(len(self.layout.allowed))
-        equal = self.layout.constraints.equal
+        weights, limit = self.layout.rows.scaled(len(self.layout.allowed))
+        equal = self.layout.rows.equal
         equalities = self.x.times(weights[equal]) == limit[equal]
         inequalities = self.x.times(weights[~equal]) <= limit[~equal]
         return [rows for rows in (equalities, inequalities) if rows.size]
 
+    def _in_units(self, term: Term, unit: float) -> Uncertain:
+        expression = term.expression(self.x.as_matrix())
+        return (expression if isinstance(expression, Uncertain) else Uncertain(expression)).times(1 / unit)
+
     def _cost(self) -> Uncertain:
         layout, units = self.layout, self.units
-        network = layout.objective.network
+        network = layout.network
         costs, flow_cost = self._route_costs()
         if np.bincount(layout.loadings.indices).max(initial=0) > 2:
             costs = self._as_variable(costs)
@@ -70,12 +75,12 @@ class ModelExpressions:
         if not layout.loadings.nnz:
             return Uncertain(nominal)
         exposure = cost_exposure(layout, self.x, costs, settled_costs, units)
-        return Uncertain(nominal, exposure, units.exposure / units.objective)
+        return Uncertain(nominal, exposure, units.exposure / units.objective, layout.transport.uncertainty)
 
     def _route_costs(self) -> tuple[Any, Any]:
         """f on the layout's lanes; and the transfer cost of all demand, where the formulation has only that."""
         layout = self.layout
-        transfer = layout.objective.network.transfer / self.units.route_cost
+        transfer = layout.network.transfer / self.units.route_cost
         costs = self._linear_route_costs()
         if not layout.coupled.any() or len(transfer) == 1:
             return costs, 0.0
@@ -88,7 +93,7 @@ class ModelExpressions:
 
     def _linear_route_costs(self) -> Any:
         """Collection and distribution on the layout's lanes, and the transfer too where one end is settled."""
-        layout, network = self.layout, self.layout.objective.network
+        layout, network = self.layout, self.layout.network
         origins, destinations = layout.lanes
         shape = len(origins), self.x.size
         linear, constant = sparse.csr_array(shape), np.zeros(len(origins))

@@ -49,6 +49,11 @@ class Choices:
         #: (n, k) mask of the x_is that are 1 for certain.
         self.fixed = layout.allowed & ~self.has_variable
 
+    def as_matrix(self) -> Any:
+        """All of x, (n, k)."""
+        flat = self.times(sparse.eye_array(self.fixed.size, format="csr"))
+        return cp.reshape(flat, self.fixed.shape, order="C")
+
     def at(self, nodes: np.ndarray, hubs: np.ndarray) -> Any:
         """x_is for each of these pairs of a node and a hub. All of them have variables."""
         return pick(self.column[nodes, hubs], self.size) @ self.vector
@@ -75,7 +80,7 @@ class Routes:
         i, j, _ = layout.pairs
         self._open_to_i = layout.allowed[i]
         self._open_to_j = layout.allowed[j]
-        c = layout.objective.network.transfer
+        c = layout.network.transfer
         routes = self._open_to_i[:, :, None] & self._open_to_j[:, None, :]
         routes &= layout.dearest_transfer[i, j, None, None] >= c
         routes &= layout.dearest_transfer[j, i, None, None] >= c.T
@@ -149,13 +154,13 @@ class Flows:
         origins, _ = layout.coupled_lanes
         _, self._origin_of_lane = np.unique(origins, return_inverse=True)
         #: d_ij for each coupled lane, and O_i for each origin.
-        self.demand = layout.objective.network.demand[layout.coupled_lanes]
+        self.demand = layout.network.demand[layout.coupled_lanes]
         self.outflow = np.bincount(self._origin_of_lane, self.demand)
         self._share = self.demand / self.outflow[self._origin_of_lane]
         self._rows = len(self.outflow) * self._k
         dearest = np.zeros(len(self.outflow))
         np.maximum.at(dearest, self._origin_of_lane, layout.dearest_transfer[layout.coupled_lanes])
-        links = (layout.objective.network.transfer <= dearest[:, None, None]) & ~np.eye(self._k, dtype=bool)
+        links = (layout.network.transfer <= dearest[:, None, None]) & ~np.eye(self._k, dtype=bool)
         self._i, self._s, self._t = np.nonzero(links)
         self.variable = cp.Variable(len(self._i), nonneg=True, name="flow")
 

@@ -1,18 +1,19 @@
 """The models as plain CVXPY problems, for users to read and extend."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from ..constraints import Capacity, Constraints, MaxMoves, as_side_constraints, split_constraints
+from ..constraints import Constraints, split_constraints
+from ..constraints.argument import Limit
+from ..constraints.base import IMPOSSIBLE
 from ..constraints.functions import call
-from ..constraints.side import IMPOSSIBLE
 from ..errors import InfeasibleError
-from ..evaluate import Objective
 from ..network import Network, as_network
+from ..problem import Problem, pose
 from ..support import checks
 from ..support.display import count
 from ..support.run import Run
@@ -20,7 +21,7 @@ from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .audit import Audit, allowed_error, doubt_of_costs
 from .ceiling import HEADROOM, Ceiling, first_ceiling
-from .layout import ModelLayout, lay_out
+from .layout import lay_out
 from .settings import FLOW_FORMULATIONS, pick_formulation
 from .solvers import SolverFailure, require, run_solver
 from .statement import Statement, state
@@ -45,10 +46,16 @@ class Model:
     budget: Any
     scale: float
     formulation: str
-    _objective: Objective = field(repr=False)
+    _network: Network
+    _uncertainty: UncertaintySet | None
     # A model that version 0.1 pickled has neither of these.
-    _limits: tuple[Capacity | MaxMoves, ...] = ()
+    _limits: tuple[Limit, ...] = ()
     _statement: Statement | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if objective := state.pop("_objective", None):  # Versions 0.1 and 0.2 kept both in one member.
+            state |= {"_network": objective.network, "_uncertainty": objective.uncertainty}
+        vars(self).update(state)
 
     def solve(self, solver: str | None = None, **solver_options: Any) -> float:
         """Solve, and return the optimal value in the user's units. By default on Clarabel, or HiGHS if integer.
@@ -57,21 +64,21 @@ class Model:
         Raises `SolveError` unless the solver reports an optimum that stands up to checking.
         """
         integer = self.problem.is_mixed_integer()
-        objective = self._objective.at(float(self.budget.value))
+        posed = pose(self._network, self._uncertainty, self._limits).at(float(self.budget.value))
         solver = checks.instance(solver or ("HIGHS" if integer else "CLARABEL"), "solver", str).upper()
-        require(solver, objective.uncertainty if objective.loadings.nnz else None, integer)
-        pick_formulation(self.formulation, objective, robust=False)  # A new budget may rule "uniform" out.
+        require(solver, posed.uncertainty if posed.demands.loadings.nnz else None, integer)
+        pick_formulation(self.formulation, posed.transport, robust=False)  # A new budget may rule "uniform" out.
 
-        statement, ceiling = self._intact_statement(), first_ceiling(objective)
+        statement, ceiling = self._intact_statement(), first_ceiling(posed.transport)
         if statement and ceiling:
-            value, scale = self._solve_copies(statement, objective, ceiling, solver, solver_options)
+            value, scale = self._solve_copies(statement, posed, ceiling, solver, solver_options)
         else:
             value, scale = _optimum(self.problem, solver, solver_options) * self.scale, self.scale
             if ceiling:
-                _refuse(solver, doubt_of_costs(self._layout(objective), value))
+                _refuse(solver, doubt_of_costs(lay_out(posed, self.formulation, presolve=False), value))
 
         added = self._statement.added_in(self.problem) if self._statement else []
-        audit = Audit(objective, self.x, self._limits, added)
+        audit = Audit(posed, self.x, added)
         if value == math.inf:
             _refuse(solver, audit.doubt_of_weights() or self._doubt_of_infeasibility(solver, solver_options))
             raise InfeasibleError(IMPOSSIBLE)
@@ -89,17 +96,11 @@ class Model:
         """Our part of the model, unless an extension has changed it."""
         return self._statement if self._statement and self._statement.is_intact_in(self.problem) else None
 
-    def _layout(self, objective: Objective) -> ModelLayout:
-        constraints = as_side_constraints(self._limits, objective.network)
-        priced = Objective(objective.network) if objective.is_nominal else objective
-        layout = lay_out(priced, self.formulation, constraints, presolve=False)
-        return layout.protecting(objective) if objective.protects_loads else layout
-
     def _solve_copies(
-        self, statement: Statement, objective: Objective, first: Ceiling, solver: str, options: dict[str, Any]
+        self, statement: Statement, posed: Problem, first: Ceiling, solver: str, options: dict[str, Any]
     ) -> tuple[float, float]:
         """The value under the first ceiling that is high enough, and the scale at which it was found."""
-        layout, added = self._layout(objective), statement.added_in(self.problem)
+        layout, added = lay_out(posed, self.formulation, presolve=False), statement.added_in(self.problem)
         higher: Ceiling | None = first
         while higher is not None:
             ceiling = higher
@@ -152,15 +153,17 @@ def formulate(
         As for `solve`, but a function may return any CVXPY constraints. ``budget`` drives a protected `Capacity` too.
     """
     network = as_network(network)
-    objective = Objective(network, None if uncertainty is None else as_set(uncertainty, network))
-    name = pick_formulation(formulation, objective, uncertainty is not None, integer)
-    x = cp.Variable(network.allowed.shape, name="x", **{"boolean" if integer else "nonneg": True})
-    budget = cp.Parameter(nonneg=True, name="budget", value=objective.uncertainty.budget)
+    uncertainty = None if uncertainty is None else as_set(uncertainty, network)
     limits, functions = split_constraints(constraints)
-    layout = lay_out(objective, name, as_side_constraints(limits, network), presolve=False)
-    statement = state(layout.protecting(objective), x, budget)
+    posed = pose(network, uncertainty, limits)
+    name = pick_formulation(formulation, posed.transport, posed.transport.bound_set.is_given, integer)
+    x = cp.Variable(network.allowed.shape, name="x", **{"boolean" if integer else "nonneg": True})
+    budget = cp.Parameter(nonneg=True, name="budget", value=posed.budget)
+    # The user may raise a budget of 0, so the model is laid out for one that is not.
+    widest = posed if posed.budget else posed.at(min(posed.uncertainty.max_budget, 1.0))
+    statement = state(lay_out(widest, name, presolve=False), x, budget)
     problem = statement.problem([row for function in functions for row in call(function, x)])
-    return Model(problem, x, budget, statement.scale, name, objective, tuple(limits), statement)
+    return Model(problem, x, budget, statement.scale, name, network, uncertainty, tuple(limits), statement)
 
 
 def _optimum(problem: Any, solver: str, options: dict[str, Any]) -> float:

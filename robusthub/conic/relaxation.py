@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
 
-from ..evaluate import Objective
 from ..support.run import Run
-from .duality import Counterpart, Lagrangian, multiplier
+from ..terms.base import Term, Uncertain
+from .duality import Counterpart, Lagrangian, Linearised, multiplier
 from .expressions import ModelExpressions
 from .layout import ModelLayout
 from .settings import Conic
@@ -26,7 +26,7 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
-    """A model's relaxation, compiled once for its objective's budget and every lower one."""
+    """A model's relaxation, compiled once for its layout's budgets and all lower ones."""
 
     def __init__(self, layout: ModelLayout, settings: Conic) -> None:
         self.layout = layout
@@ -34,26 +34,45 @@ class Relaxation:
         self._model = model = ModelExpressions(layout)
         self._budget = cp.Parameter(nonneg=True)
         self._load_budget = cp.Parameter(nonneg=True)
-        self._cost = Counterpart(model.cost, layout.objective.uncertainty, self._budget)
-        self._overloads = [Counterpart(each, layout.load_uncertainty, self._load_budget) for each in model.overloads]
-        self._within_capacity = [overload.expression <= 0 for overload in self._overloads]
-        links = [link for counterpart in (self._cost, *self._overloads) for link in counterpart.links]
-        constraints = [*model.constraints, model.x.vector >= 0, *self._within_capacity, *links]
-        self._problem = cp.Problem(cp.Minimize(self._cost.expression), constraints)
+        self._transport = Counterpart(model.cost, self._budget)
+        self._terms = [
+            self._convex(total, term, model.units.objective, self._budget)
+            for total, term in zip(model.terms, layout.terms, strict=True)
+        ]
+        self._excesses = [
+            self._convex(total, excess, excess.size, self._load_budget)
+            for total, excess in zip(model.excesses, layout.excesses, strict=True)
+        ]
+        paid = [cp.Variable(nonneg=True, name="paid") for _ in self._terms]
+        self._paid_in_full = [term.expression <= each for term, each in zip(self._terms, paid, strict=True)]
+        self._within_limits = [excess.expression <= 0 for excess in self._excesses]
+        links = [link for function in self._functions for link in function.links]
+        constraints = [*model.constraints, model.x.vector >= 0, *self._paid_in_full, *self._within_limits, *links]
+        self._problem = cp.Problem(cp.Minimize(sum(paid, self._transport.expression)), constraints)
 
-    def solve(self, objective: Objective, run: Run) -> Relaxed:
-        """Solve at the objective's budgets. The solver stops in time to leave some for the bound and the rounding."""
-        self._budget.value = objective.uncertainty.budget
-        self._load_budget.value = objective.load_uncertainty.budget
+    def _convex(self, total: Uncertain, term: Term, unit: float, budget: Any) -> Counterpart | Linearised:
+        if total.nominal.is_affine():
+            return Counterpart(total, budget)
+        return Linearised(total.nominal, term, unit, self._model.x.as_matrix())
+
+    @property
+    def _functions(self) -> list[Counterpart | Linearised]:
+        return [self._transport, *self._terms, *self._excesses]
+
+    def solve(self, budget: float, load_budget: float, run: Run) -> Relaxed:
+        """Solve at these budgets. The solver stops in time to leave some for the bound and the rounding."""
+        self._budget.value, self._load_budget.value = budget, load_budget
         seconds = run.remaining
         status = run_solver(self._problem, self._settings.solver, self._settings.solver_options, "bound", run)
         timed_out = status not in (cp.OPTIMAL, cp.INFEASIBLE) and run.remaining < 0.25 * seconds
         if status in cp.settings.SOLUTION_PRESENT:
-            bound = self._least(objective, cost_price=1.0) * self._model.units.objective
-            return Relaxed(status, timed_out, self._fractional(), bound)
+            x = self._fractional()
+            return Relaxed(status, timed_out, x, self._least(x, cost_price=1.0) * self._model.units.objective)
         # The duals are then a ray: prices at which every allocation overshoots, whatever it costs.
-        if status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE) and self._least(objective, cost_price=0.0) > 0:
-            return Relaxed(status, timed_out=False, bound=math.inf)
+        if status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
+            even_shares = self.layout.allowed / self.layout.allowed.sum(axis=1, keepdims=True)
+            if self._least(even_shares, cost_price=0.0) > 0:
+                return Relaxed(status, timed_out=False, bound=math.inf)
         return Relaxed(status, timed_out)
 
     def _fractional(self) -> np.ndarray:
@@ -65,19 +84,20 @@ class Relaxation:
         x[empty, self.layout.nearest[empty]] = 1
         return x / x.sum(axis=1, keepdims=True)
 
-    def _least(self, objective: Objective, cost_price: float) -> float:
+    def _least(self, x: np.ndarray, cost_price: float) -> float:
         """The least value of the Lagrangian at the solver's duals, or 0 if they are not to be had."""
         duals = [dual.value for rows in self._problem.constraints for dual in rows.dual_variables]
         if any(dual is None or not np.isfinite(dual).all() for dual in duals):
             return 0.0
+        prices = [cost_price]
+        prices += [min(multiplier(row).item(), cost_price) for row in self._paid_in_full]
+        prices += [multiplier(row).item() for row in self._within_limits]
         multipliers = [multiplier(rows) for rows in self._model.constraints]
-        multipliers += self._cost.multipliers(cost_price, objective.uncertainty)
-        for overload, row in zip(self._overloads, self._within_capacity, strict=True):
-            multipliers += overload.multipliers(multiplier(row).item(), objective.load_uncertainty)
+        for function, price in zip(self._functions, prices, strict=True):
+            multipliers += function.multipliers(price, x)
         return self._lagrangian.least(multipliers)
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
-        terms = [rows.expr for rows in self._model.constraints]
-        terms += [term for counterpart in (self._cost, *self._overloads) for term in counterpart.terms()]
-        return Lagrangian(terms)
+        parts = [rows.expr for rows in self._model.constraints]
+        return Lagrangian(parts + [part for function in self._functions for part in function.parts()])

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..evaluate import Objective
 from ..support import checks
 from ..support.labels import quote
 from ..support.values import Value
+from ..terms.transport import Transport
 from .rounding import ROUNDINGS
 
 FLOW_FORMULATIONS = ("lp2", "lp2prime", "lp3")
@@ -63,25 +63,25 @@ class Paper(Conic):
     polish: bool = False
 
 
-def uniform_refusal(objective: Objective) -> str:
-    """Why the paper's counterpart does not hold for this objective; empty if it does."""
-    transfer = objective.network.transfer
+def uniform_refusal(transport: Transport) -> str:
+    """Why the paper's counterpart does not hold for this cost; empty if it does."""
+    transfer = transport.network.transfer
     costs = transfer.ravel()[:-1].reshape(-1, len(transfer) + 1)[:, 1:]  # All but the diagonal.
     if costs.size and costs.min() != costs.max():
         return f"the inter-hub costs run from {costs.min():g} to {costs.max():g}, and it needs them equal"
-    if not objective.uncertainty.is_monotone(objective.network):
+    if not transport.is_monotone:
         return "the set may hold negative demands, and it needs a monotone set"
     return ""
 
 
-def pick_formulation(name: str | None, objective: Objective, robust: bool, integer: bool = False) -> str:
+def pick_formulation(name: str | None, transport: Transport, robust: bool, integer: bool = False) -> str:
     """The formulation asked for, if it holds, or the default."""
     if name is None:
-        if integer or (robust and uniform_refusal(objective)):
+        if integer or (robust and uniform_refusal(transport)):
             return "lp1"
         return "uniform" if robust else "lp3"
     checks.choice(name, "formulation", FORMULATIONS)
-    if name == "uniform" and (reason := uniform_refusal(objective)):
+    if name == "uniform" and (reason := uniform_refusal(transport)):
         raise InputError(f'Formulation "uniform" does not hold: {reason}. Use "lp1", which always does.')
     if robust and name in FLOW_FORMULATIONS:
         raise InputError(f'Formulation "{name}" is for nominal demand only. With a set, use "lp1" or "uniform".')

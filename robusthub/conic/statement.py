@@ -48,6 +48,8 @@ class Statement(NamedTuple):
 def state(layout: ModelLayout, x: Any, budget: Any) -> Statement:
     """Write a layout in the user's (n, k) variable and budget parameter."""
     model = ModelExpressions(layout, x)
-    cost = model.cost.worst_case(layout.objective.uncertainty, budget)
-    within_capacity = [overload.worst_case(layout.load_uncertainty, budget) <= 0 for overload in model.overloads]
-    return Statement(x, cost, model.on_choices + within_capacity, model.on_costs, model.units.objective)
+    cost = model.cost.worst_case(budget)
+    for term in model.terms:
+        cost = cost + cp.pos(term.worst_case(budget))
+    within_limits = [excess.worst_case(budget) <= 0 for excess in model.excesses]
+    return Statement(x, cost, model.on_choices + within_limits, model.on_costs, model.units.objective)

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, SolveError
-from ..evaluate import Objective
+from ..problem import Problem
 from ..support.background import POLL_SECONDS
 from ..support.run import Run
 from .layout import ModelLayout
@@ -32,14 +32,14 @@ if TYPE_CHECKING:
 CREATE_NEW_PROCESS_GROUP = 0x200  # `subprocess` has this name on Windows alone.
 
 
-def relax_apart(layout: ModelLayout, settings: Conic, objective: Objective, run: Run) -> "Relaxed | None":
-    """The relaxation's result at the objective's budget, or None if the run stopped first."""
+def relax_apart(layout: ModelLayout, settings: Conic, problem: Problem, run: Run) -> "Relaxed | None":
+    """The relaxation's result at the problem's budgets, or None if the run stopped first."""
     import cloudpickle  # Unlike pickle, it can send a set that was defined in a notebook.
 
     # Windows cannot delete a file that a dying process still holds.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name, tempfile.TemporaryFile() as errors:
         folder = Path(name)
-        (folder / "task").write_bytes(cloudpickle.dumps((layout, settings, objective)))
+        (folder / "task").write_bytes(cloudpickle.dumps((layout, settings, problem.budget, problem.load_budget)))
         command = [sys.executable, "-P", "-m", __name__, name]
         with subprocess.Popen(command, 0, stdin=subprocess.PIPE, stderr=errors, **_launch_options()) as process:
             try:
@@ -89,13 +89,13 @@ def _serve(folder: Path) -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     from .relaxation import Relaxation
 
-    layout, settings, objective = pickle.loads((folder / "task").read_bytes())
+    layout, settings, budget, load_budget = pickle.loads((folder / "task").read_bytes())
     (folder / "ready").touch()
     run = Run(float(os.read(from_caller, 100)))
     threading.Thread(target=_end_with_caller, args=[from_caller], daemon=True).start()
     result: object
     try:
-        result = Relaxation(layout, settings).solve(objective, run)
+        result = Relaxation(layout, settings).solve(budget, load_budget, run)
     except InputError as error:
         result = error
     (folder / "answer").write_bytes(pickle.dumps(result))

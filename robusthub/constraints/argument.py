@@ -1,30 +1,40 @@
 """The ``constraints`` argument: a `Capacity`, a `MaxMoves`, a function of x, or a list of them."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
-
-import numpy as np
-from scipy import sparse
+from typing import NamedTuple, TypeAlias
 
 from ..errors import InputError
 from ..network import Network
+from ..terms.base import Term
+from .base import Constraint
 from .capacity import Capacity
-from .functions import EXAMPLE, Function, linear_rows
+from .functions import EXAMPLE, Function, WrittenRows
+from .hard_capacity import HardCapacity
+from .hub_limits import HubLimits
 from .max_moves import MaxMoves
-from .side import SideConstraints
 
-Constraint: TypeAlias = Capacity | MaxMoves | Function
-Constraints: TypeAlias = Constraint | Sequence[Constraint]
+#: The items that are no functions. The last three are already in the order of one network.
+Limit: TypeAlias = Capacity | MaxMoves | HubLimits | Constraint | Term
+Constraints: TypeAlias = Limit | Function | Sequence[Limit | Function]
 
 
-def split_constraints(constraints: Constraints | None) -> tuple[list[Capacity | MaxMoves], list[Function]]:
+class Conditions(NamedTuple):
+    """What the argument comes to on one network. ``capacities`` are for the tables of a result."""
+
+    terms: tuple[Term, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
+    capacities: tuple[HubLimits, ...] = ()
+
+
+def split_constraints(constraints: Constraints | None) -> tuple[list[Limit], list[Function]]:
     """The constraints that are plain values, and those that are functions of x."""
     if constraints is None:
         return [], []
-    is_list = isinstance(constraints, list | tuple)
-    values, functions = [], []
-    for at, item in enumerate(constraints if isinstance(constraints, list | tuple) else [constraints]):
-        if isinstance(item, Capacity | MaxMoves):
+    is_list = isinstance(constraints, list | tuple) and not isinstance(constraints, HubLimits)
+    values: list[Limit] = []
+    functions: list[Function] = []
+    for at, item in enumerate(constraints if is_list else [constraints]):  # type: ignore[arg-type]
+        if isinstance(item, Limit):
             values.append(item)
         elif callable(item) and item not in (Capacity, MaxMoves):
             functions.append(item)
@@ -37,18 +47,14 @@ def split_constraints(constraints: Constraints | None) -> tuple[list[Capacity | 
     return values, functions
 
 
-def as_side_constraints(constraints: Constraints | None, network: Network) -> SideConstraints | None:
-    """The ``constraints`` argument of a public function, as rows on the network. None if it holds nothing."""
+def as_conditions(constraints: Constraints | None, network: Network) -> Conditions:
+    """The ``constraints`` argument of a public function, on a network and at its forecast."""
     values, functions = split_constraints(constraints)
-    parts = [value.rows(network) for value in values]
-    for function in functions:
-        parts += linear_rows(function, network)
-    if not any(len(part.limit) or part.capacities for part in parts):
-        return None
-    return SideConstraints(
-        matrix=sparse.csc_array(sparse.vstack([part.matrix for part in parts])),
-        limit=np.concatenate([part.limit for part in parts]),
-        equal=np.concatenate([part.equal for part in parts]),
-        capacities=tuple(capacity for part in parts for capacity in part.capacities),
-        max_moves=tuple(moves for part in parts for moves in part.max_moves),
-    )
+    placed = [value.on(network) if isinstance(value, Capacity | MaxMoves) else value for value in values]
+    capacities = [item for item in placed if isinstance(item, HubLimits)]
+    terms = [item for item in placed if isinstance(item, Term)]
+    parts = [HardCapacity(network, item) if isinstance(item, HubLimits) else item for item in placed]
+    written = WrittenRows(functions, network)
+    if written.rows:
+        parts.append(written)
+    return Conditions(tuple(terms), tuple(part for part in parts if isinstance(part, Constraint)), tuple(capacities))

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..errors import InputError
 from ..network import Network
@@ -16,10 +15,10 @@ from ..support import checks
 from ..support.display import count
 from ..support.labels import Labels, as_labels, as_list, listing, positions, quote
 from ..support.values import Value
-from ..terms.loads import COUNTS, node_loads
-from .side import HubLimits, SideConstraints
+from ..terms.loads import COUNTS
+from .hub_limits import HubLimits
 
-Limit: TypeAlias = float | tuple[float, ...] | dict[Hashable, float]
+ByHub: TypeAlias = float | tuple[float, ...] | dict[Hashable, float]
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -38,7 +37,7 @@ class Capacity(Value):
         Hold the limits for every demand in the set. Otherwise, and without a set, they hold at the forecast.
     """
 
-    limit: Limit
+    limit: ByHub
     counts: str
     protected: bool
 
@@ -67,21 +66,13 @@ class Capacity(Value):
         limits.flags.writeable = False
         return HubLimits(limits, self.counts, self.protected)
 
-    def rows(self, network: Network) -> SideConstraints:
-        """A row for each hub that has a limit: ``sum_i load_i x_is <= limit_s``, at the forecast."""
-        capacity = self.on(network)
-        limited = np.flatnonzero(capacity.limit < np.inf)
-        at_hub = sparse.eye_array(len(network.hubs), format="csr")[limited]
-        matrix = sparse.kron(sparse.csr_array(node_loads(network.demand, self.counts)[None]), at_hub, format="csc")
-        return SideConstraints(matrix, capacity.limit[limited], np.zeros(len(limited), dtype=bool), (capacity,))
-
     def __repr__(self) -> str:
         short = isinstance(self.limit, float) or len(self.limit) <= 6
         limit = repr(self.limit) if short else f"<{len(self.limit):,} limits>"  # type: ignore[arg-type]
         return f'Capacity({limit}, counts="{self.counts}", protected={self.protected})'
 
 
-def _as_limit(limit: Any) -> Limit:
+def _as_limit(limit: Any) -> ByHub:
     if isinstance(limit, pd.DataFrame):
         raise InputError('capacity is a DataFrame. Give one column by hub, such as table.set_index("hub")["limit"].')
     if isinstance(limit, Mapping | pd.Series):

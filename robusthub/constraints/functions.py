@@ -9,7 +9,8 @@ from scipy import sparse
 from ..errors import InputError
 from ..network import Network
 from .affine import affine_terms
-from .side import SideConstraints
+from .base import Constraint
+from .linear_rows import LinearRows, stacked
 
 #: A function from the (n, k) CVXPY variable x to a list of linear constraints on it.
 Function = Callable[[Any], Any]
@@ -34,7 +35,14 @@ def call(function: Function, x: Any) -> list[Any]:
     return rows
 
 
-def linear_rows(function: Function, network: Network) -> list[SideConstraints]:
+class WrittenRows(Constraint):
+    """The linear constraints that the user's functions return."""
+
+    def __init__(self, functions: list[Function], network: Network) -> None:
+        self.rows = stacked(rows for function in functions for rows in _rows_of_function(function, network))
+
+
+def _rows_of_function(function: Function, network: Network) -> list[LinearRows]:
     """The rows of each constraint that the user's function returns."""
     import cvxpy as cp
 
@@ -43,7 +51,7 @@ def linear_rows(function: Function, network: Network) -> list[SideConstraints]:
     return [_rows(row, x, f"constraints: item {at + 1}") for at, row in enumerate(call(function, x))]
 
 
-def _rows(constraint: Any, x: Any, place: str) -> SideConstraints:
+def _rows(constraint: Any, x: Any, place: str) -> LinearRows:
     import cvxpy as cp
 
     kinds = cp.constraints
@@ -66,4 +74,4 @@ def _rows(constraint: Any, x: Any, place: str) -> SideConstraints:
     is_finite = np.isfinite(constant[binding])
     matrix = sparse.diags_array(is_finite.astype(float)) @ weights[binding]
     limit = np.where(is_finite, -constant[binding], -1.0)
-    return SideConstraints(sparse.csc_array(matrix), limit, np.full(len(limit), is_equality))
+    return LinearRows(sparse.csc_array(matrix), limit, np.full(len(limit), is_equality))

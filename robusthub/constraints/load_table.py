@@ -9,11 +9,13 @@ from ..network import Network, as_network, hub_positions
 from ..support import checks
 from ..support.display import Block, amount, percent
 from ..support.labels import printable
-from ..terms.loads import Loads, node_loads
+from ..support.tolerances import is_overloaded
+from ..terms.bound_set import BoundSet
+from ..terms.loads import node_loads
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .capacity import Capacity
-from .side import HubLimits, is_overloaded
+from .hub_limits import HubLimits
 
 LOAD_NAMES = {"outgoing": "outgoing load", "incoming": "incoming load", "both": "outgoing and incoming load"}
 
@@ -48,8 +50,7 @@ def load_table(
     k, counts = len(network.hubs), capacity.counts if capacity else "outgoing"
     load = worst_load = np.bincount(chosen, node_loads(network.demand, counts), k)
     if uncertainty is not None:
-        loads = Loads(network, counts, uncertainty.loadings(network), uncertainty.pooling_norm)
-        worst_load = loads.worst(chosen, uncertainty)
+        worst_load = BoundSet(network, uncertainty).worst_loads(counts, chosen)
     columns = {"nodes": np.bincount(chosen, minlength=k), "load": load, "worst_load": worst_load}
     if capacity:
         with np.errstate(divide="ignore", over="ignore"):

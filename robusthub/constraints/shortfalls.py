@@ -8,66 +8,61 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..evaluate import Objective
+from ..network import Network
 from ..support.display import amount, count
 from ..support.labels import listing, quote
+from ..support.run import Run
+from ..terms.bound_set import BoundSet
+from .hub_limits import HubLimits
 from .load_table import LOAD_NAMES
 from .packing import cannot_be_packed
-from .side import HubLimits, SideConstraints
 
 # An excess must be this share of the loads to count, so that rounding never makes a proof.
-MARGIN = 1e-11
+PROOF_MARGIN = 1e-11
 # Each group of hubs and each node that is tried costs one worst case.
 MOST_TRIED = 20
 
 
-def shortfall(objective: Objective, side: SideConstraints) -> str:
-    """Why no allocation can meet the constraints at the objective's budget, if counting shows it. Otherwise ""."""
-    return next(_reasons(objective, side), "")
+class Count:
+    """One capacity, against the (n,) loads ``by_node`` of the forecast or, given one, against the set.
 
+    A count gives up once the run has stopped.
+    """
 
-def _reasons(objective: Objective, side: SideConstraints) -> Iterator[str]:
-    counts = [_Count(objective, capacity, over_set=False) for capacity in side.capacities]
-    if objective.protects_loads:
-        counts += [_Count(objective, capacity, over_set=True) for capacity in side.protected]
-    for each in counts:
-        yield from each.nodes_that_fit_no_hub()
-        yield from each.hubs_that_fall_short()
-    for today, most in side.max_moves:
-        if (barred := int((~objective.network.allowed[np.arange(len(today)), today]).sum())) > most:
-            yield f"Today's hub is barred to {count(barred, 'node')}, but at most {most:,} may move."
-        for each in counts:
-            yield from each.too_few_moves(today, most)
-    for each in counts:
-        yield from each.too_little_to_spare()
-
-
-class _Count:
-    """One capacity, against the forecast or against the set."""
-
-    def __init__(self, objective: Objective, capacity: HubLimits, over_set: bool) -> None:
-        self.network, self.uncertainty = objective.network, objective.load_uncertainty
-        self.loads, self.limit, self.over_set = objective.loads(capacity.counts), capacity.limit, over_set
+    def __init__(
+        self, network: Network, capacity: HubLimits, by_node: np.ndarray, demands: BoundSet | None, run: Run
+    ) -> None:
+        self.network, self.by_node, self.demands, self.run = network, by_node, demands, run
+        self.counts, self.limit = capacity.counts, capacity.limit
         self.load_name = LOAD_NAMES[capacity.counts]
-        self.when = "At one demand in the set" if over_set else "At the forecast"
+        self.when = "At one demand in the set" if demands else "At the forecast"
 
     def _node_loads(self, nodes: np.ndarray) -> np.ndarray:
         """(n,) loads, at the forecast or at the demand that is worst for these nodes together."""
-        if not self.over_set or not self.loads.loadings.nnz:
-            return self.loads.by_node
-        shift = self.uncertainty.worst_shift(self.loads.loadings @ nodes.astype(float))
-        return self.loads.by_node + shift @ self.loads.loadings
+        if self.demands is None:
+            return self.by_node
+        loadings = self.demands.loads(self.counts).loadings
+        if not loadings.nnz:
+            return self.by_node
+        return self.by_node + self.demands.uncertainty.worst_shift(loadings @ nodes.astype(float)) @ loadings
+
+    @property
+    def _is_too_late(self) -> bool:
+        """Counting at the forecast takes no time worth saving."""
+        return self.demands is not None and bool(self.run.stopped)
 
     def nodes_that_fit_no_hub(self) -> Iterator[str]:
         allowed = self.network.allowed
         largest_limit = np.where(allowed, self.limit, 0).max(axis=1)
         tightness = self._node_loads(np.ones(len(allowed))) - largest_limit
         for node in np.argsort(-tightness, kind="stable")[:MOST_TRIED]:
+            if self._is_too_late:
+                return
             is_node = np.arange(len(allowed)) == node
             loads = self._node_loads(is_node)
             relief = np.where(is_node, 0, loads.clip(max=0)) @ allowed
             hubs = np.flatnonzero(allowed[node])
-            if (loads[node] + relief[hubs] - self.limit[hubs] > MARGIN * abs(loads).sum()).all():
+            if (loads[node] + relief[hubs] - self.limit[hubs] > PROOF_MARGIN * abs(loads).sum()).all():
                 hub = hubs[self.limit[hubs].argmax()]
                 load, limit = _apart(loads[node], self.limit[hub])
                 which = "its only hub" if len(hubs) == 1 else "the largest hub that it may use"
@@ -82,21 +77,25 @@ class _Count:
         groups = np.unique(allowed, axis=0)
         groups = groups[np.argsort(groups.sum(axis=1), kind="stable")[: len(self.limit) + MOST_TRIED]]
         for group in np.vstack([allowed.any(axis=0), groups]):
+            if self._is_too_late:
+                return
             confined = allowed[:, ~group].sum(axis=1) == 0
             loads = self._node_loads(confined)
             relief = loads[~confined & allowed[:, group].any(axis=1)].clip(max=0).sum()
             needed, offered = loads[confined].sum(), self.limit[group].sum()
-            if needed + relief - offered > MARGIN * abs(loads).sum():
+            if needed + relief - offered > PROOF_MARGIN * abs(loads).sum():
                 yield self._too_little(group, confined, needed, offered)
 
     def too_few_moves(self, today: np.ndarray, most: int) -> Iterator[str]:
         """How many nodes must leave each overloaded hub, if the heaviest of those that can are the ones to go."""
         allowed, leaving = self.network.allowed, {}
         for hub in np.flatnonzero(self.limit < np.inf):
+            if self._is_too_late:
+                return
             at_hub = today == hub
             loads = self._node_loads(at_hub)
             relief = loads[~at_hub & allowed[:, hub]].clip(max=0).sum()
-            excess = loads[at_hub].sum() + relief - self.limit[hub] - MARGIN * abs(loads).sum()
+            excess = loads[at_hub].sum() + relief - self.limit[hub] - PROOF_MARGIN * abs(loads).sum()
             if excess > 0:
                 can_leave = at_hub & np.delete(allowed, hub, axis=1).any(axis=1)
                 shed = np.cumsum(-np.sort(-loads[can_leave].clip(0)))
@@ -107,7 +106,10 @@ class _Count:
 
     def too_little_to_spare(self) -> Iterator[str]:
         """The hubs could take any one demand together, but not each its own worst."""
-        if self.over_set and cannot_be_packed(self.loads, self.uncertainty, self.limit, self.network.allowed):
+        if self.demands is None or self._is_too_late:
+            return
+        loads = self.demands.loads(self.counts)
+        if cannot_be_packed(loads, self.demands.uncertainty, self.limit, self.network.allowed):
             yield "Each hub needs room for a worst case of its own, and no allocation leaves all of them that room."
 
     def _too_little(self, group: np.ndarray, confined: np.ndarray, needed: float, offered: float) -> str:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .effort import Effort
+from ..support.run import Run
 from .messages import margins, sweep
 from .table import Table
 
@@ -21,12 +21,12 @@ class Ascent:
         As `sweep` left them.
     """
 
-    def __init__(self, table: Table, messages: np.ndarray | None, triangles: bool, k: int, effort: Effort) -> None:
+    def __init__(self, table: Table, messages: np.ndarray | None, triangles: bool, k: int, run: Run) -> None:
         self.table, self.triangles = table, triangles
         self.messages = np.zeros((len(table.members), len(table.own))) if messages is None else messages
         self.belief = table.own
         self.bound, self.gain, self.passes = -np.inf, np.inf, 0
-        self._previous, self._k, self._effort = self.messages, k, effort
+        self._previous, self._k, self._run = self.messages, k, run
         self._graph = table.pairs, table.start, table.thirds(triangles)
         self._steps = OVERHEAD + (table.triples if triangles else table.pairs.size)
 
@@ -40,7 +40,7 @@ class Ascent:
         sweep(*self._graph, pushed, self.belief, True, self._k)
         bound = self.table.constant + sweep(*self._graph, pushed, self.belief, False, self._k)
         self.gain, self.bound = bound - self.bound, bound
-        self._effort.steps += self._steps
+        self._run.spend(self._steps)
 
     def has_stalled(self, target: float, patience: int) -> bool:
         """Whether, at the present rate, the bound would not reach the target in ``patience`` passes."""
@@ -48,5 +48,5 @@ class Ascent:
 
     def floor(self) -> np.ndarray:
         """For each choice, a lower bound on the allocations that make it."""
-        self._effort.steps += self._steps
+        self._run.spend(self._steps)
         return self.bound + margins(*self._graph, self.messages, self.table.excess(self.belief), self._k)

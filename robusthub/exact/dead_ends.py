@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..support.compiling import kernel
-from .effort import Effort
+from ..support.run import Run
 from .lanes import SLICE, STARS, Lanes, choices, copy_columns, lone_cost, pair_costs, star_of
 
 # With fewer open choices than this, a table of pairs is quicker than another pass that finds little.
 FEW_CHOICES = 2_500
 
 
-def drop_dead_ends(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, effort: Effort, gap: float = 0.0) -> int:
+def drop_dead_ends(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run, gap: float = 0.0) -> int:
     """Drop dead ends from ``alive`` until few more are found, and improve ``chosen`` on the way.
 
     With a ``gap``, every allocation that is less than that above the optimum survives. Without one, some optimum
@@ -22,22 +22,22 @@ def drop_dead_ends(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, effort: 
     while True:
         changes = open_after = 0
         for first, last in _batches(alive):
-            if effort.stopped:
+            if run.stopped:
                 return open_before
             changed, still_open = eliminate(lanes, first, last, alive, chosen, gap)
             changes += changed
             open_after += still_open
-        effort.steps += open_before * (open_before + len(alive))
+        run.spend(open_before * (open_before + len(alive)))
         slow_progress = open_after > 0.9 * open_before and open_after < FEW_CHOICES
         if open_after == 0 or changes == 0 or slow_progress:
             return open_after
         open_before = open_after
 
 
-def drop_common_dead_ends(costs: list[Lanes], alive: np.ndarray, chosen: np.ndarray, effort: Effort) -> None:
+def drop_common_dead_ends(costs: list[Lanes], alive: np.ndarray, chosen: np.ndarray, run: Run) -> None:
     """Drop the choices that lose to ``chosen`` under every one of some costs, and so under any mix of them."""
     for first, last in _batches(alive):
-        if effort.stopped:
+        if run.stopped:
             return
         needed = np.zeros_like(alive)
         for lanes in costs:

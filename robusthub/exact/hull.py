@@ -12,16 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..evaluate import TIE, Line, Objective
+from ..evaluate import Line
 from ..improve.incumbent import Incumbent
 from ..improve.presolve import undominated
+from ..improve.stop import Stop
 from ..network import route_costs
 from ..support.run import Run
-from ..uncertainty import NormBall
+from ..support.tolerances import TIE
+from ..terms.transport import Transport
 from ..uncertainty.norms import norm
 from .dead_ends import drop_common_dead_ends
-from .effort import Effort
-from .lanes import Penalty, frozen, lanes_of
+from .lanes import Penalty, lanes_of
 from .search import KERNELS, Search
 
 # A long search shows its allocation twice a second, and polishes it for this long first.
@@ -70,7 +71,7 @@ def crossing(steep: Cut, flat: Cut, q: float) -> float:
 
 
 class Hull:
-    """Proves the optimum of a nominal or `NormBall` objective, at any budget.
+    """Proves the optimum of a plain problem at any budget, if it is nominal or its set has a ``lane_sigma``.
 
     ``slack`` is the relative gap at which to stop. ``nominal`` is the nominal problem's best allocation
     and bound, if they are known.
@@ -78,33 +79,37 @@ class Hull:
 
     name = "exact"
 
-    def __init__(self, objective: Objective, slack: float, nominal: tuple[np.ndarray, float] | None) -> None:
-        ball, network = objective.uncertainty, objective.network
-        assert isinstance(ball, NormBall)
+    def __init__(self, transport: Transport, slack: float, nominal: tuple[np.ndarray, float] | None) -> None:
+        network, self._bound_set = transport.network, transport.bound_set
         self.network, self.slack, self._nominal = network, slack, nominal
+        q = self._bound_set.norm or 2.0
         # Beyond this, a power is all rounding, and the norm is within 1e-7 of the largest entry.
-        self.q = math.inf if ball.q > 2e8 else ball.q
-        self.sigma = frozen(np.broadcast_to(ball.sigma, network.demand.shape))
+        self.q = math.inf if q > 2e8 else q
         self.alive = undominated(network, network.allowed)
         self.points: list[Line] = []
         self.segments: list[Segment] = []
         self.least_risk = 0.0
+        self._stop: Stop | None = None
 
-    def solve(self, best: Incumbent, run: Run) -> None:
+    @property
+    def sigma(self) -> np.ndarray:
+        assert self._bound_set.lane_sigma is not None
+        return self._bound_set.lane_sigma
+
+    def solve(self, best: Incumbent, run: Run) -> Stop | None:
         """Bring the incumbent to a proven optimum at its budget, or as near as the run allows."""
-        self.solve_within(best, Effort(run))
+        self._stop = None
+        if KERNELS.wait(run):
+            self._solve(best, best.problem.transport.bound_set.radius, run)
+        return self._stop
 
-    def solve_within(self, best: Incumbent, effort: Effort) -> None:
-        """As `solve`, but the effort's steps may end it too."""
-        budget = 0.0 if best.objective.is_nominal else best.objective.uncertainty.budget
-        if not KERNELS.wait(effort.run):
-            return
+    def _solve(self, best: Incumbent, budget: float, run: Run) -> None:
         if budget and self.q == 1:  # The worst demand is the same for every allocation.
-            self._search(best, effort, self.network.demand + budget * self.sigma, Penalty(), best.start)
+            self._search(best, run, self.network.demand + budget * self.sigma, Penalty(), best.start)
             return
         if self._nominal is None:
-            search = self._search(best, effort, self.network.demand, Penalty(), best.start)
-            if effort.stopped:  # Half a proof is no base for the next budget.
+            search = self._search(best, run, self.network.demand, Penalty(), best.start)
+            if run.stopped:  # Half a proof is no base for the next budget.
                 return
             self._nominal = search.chosen, max(search.bound, 0.0)
         chosen, least_nominal = self._nominal
@@ -113,7 +118,7 @@ class Hull:
             best.offer(chosen)
             return
         if not self.points:
-            self._begin(chosen, Cut(least_nominal), effort)
+            self._begin(chosen, Cut(least_nominal), run)
         point = min(self.points, key=lambda point: point.cost(budget))
         best.offer(point.chosen, point.cost(budget))
         while True:
@@ -127,14 +132,14 @@ class Hull:
                 for at, segment in enumerate(self.segments)
                 if bounds[at] < best.cost * (1 - 2 * self.slack) and budget not in segment.asked
             ]
-            if not unsettled or effort.stopped:
+            if not unsettled or run.stopped:
                 return
-            self._refine(min(unsettled, key=bounds.__getitem__), budget, best, effort)
+            self._refine(min(unsettled, key=bounds.__getitem__), budget, best, run)
 
-    def _begin(self, chosen: np.ndarray, cut: Cut, effort: Effort) -> None:
+    def _begin(self, chosen: np.ndarray, cut: Cut, run: Run) -> None:
         cheapest = self._point(chosen)
         if len(chosen) >= MANY_NODES and self.q <= LARGEST_SHARED_POWER and cheapest.protection:
-            self._settle_nodes(cheapest, effort)
+            self._settle_nodes(cheapest, run)
         collection, distribution = (
             np.where(self.alive, costs, np.inf).min(axis=1)
             for costs in (self.network.collection, self.network.distribution)
@@ -142,11 +147,11 @@ class Hull:
         self.least_risk = norm(self.sigma * (collection[:, None] + distribution), self.q)
         self.segments.append(Segment(None, cheapest, cut, cut))
 
-    def _settle_nodes(self, cheapest: Line, effort: Effort) -> None:
+    def _settle_nodes(self, cheapest: Line, run: Run) -> None:
         """Drop the choices that add both cost and risk, once, so that no search has to test them again."""
         demand, penalty = self.network.demand, Penalty(1.0, cheapest.protection, self.q, 2.0)
         risk = lanes_of(self.network, np.zeros(demand.shape), sigma=self.sigma, penalty=penalty)
-        drop_common_dead_ends([lanes_of(self.network, demand), risk], self.alive, cheapest.chosen, effort)
+        drop_common_dead_ends([lanes_of(self.network, demand), risk], self.alive, cheapest.chosen, run)
 
     def _point(self, chosen: np.ndarray) -> Line:
         costs = route_costs(self.network, chosen)
@@ -167,7 +172,7 @@ class Hull:
             ends += [(segment.flat, corner), (segment.flat, high)]
         return min(cut.least_nominal(risk, self.q) + budget * risk for cut, risk in ends)
 
-    def _refine(self, at: int, budget: float, best: Incumbent, effort: Effort) -> None:
+    def _refine(self, at: int, budget: float, best: Incumbent, run: Run) -> None:
         """Search below the chord of a segment, and split it at the point found."""
         segment = self.segments[at]
         asked_before = set(segment.asked)
@@ -184,8 +189,8 @@ class Hull:
             weight = (top - cheaper.nominal) / (-math.expm1(self.q * math.log(low / high)) if low else 1)
             cutoff = cheaper.nominal + weight
             penalty = Penalty(weight, high, self.q, cutoff)
-        search = self._search(best, effort, self.network.demand, penalty, cheaper.chosen, cutoff)
-        if effort.stopped:  # The search was cut short, so a later solve may ask again.
+        search = self._search(best, run, self.network.demand, penalty, cheaper.chosen, cutoff)
+        if run.stopped:  # The search was cut short, so a later solve may ask again.
             segment.asked = asked_before
         # The level and the weight may be huge and nearly cancel, so the level gives way by its rounding.
         cut = Cut(max(search.bound, 0.0) * (1 - 1e-14), penalty.weight, penalty.radius)
@@ -205,14 +210,14 @@ class Hull:
     def _search(
         self,
         best: Incumbent,
-        effort: Effort,
+        run: Run,
         demand: np.ndarray,
         penalty: Penalty,
         start: np.ndarray,
         cutoff: float = math.inf,
     ) -> Search:
         """One search. Without a penalty its demand lies in the set, so its bound holds for the incumbent."""
-        lanes = lanes_of(self.network, demand, sigma=self.sigma, penalty=penalty)
+        lanes = lanes_of(self.network, demand, sigma=self.sigma if penalty.weight else None, penalty=penalty)
         offered_cost = math.inf
 
         def watch(search: Search) -> None:
@@ -224,9 +229,10 @@ class Hull:
                 best.raise_bound(search.bound)
 
         search = Search(lanes, self.alive, start, self.slack, cutoff)
-        search.solve(effort, watch)
+        search.solve(run, watch)
         if not penalty.weight:
             best.offer(search.chosen)
             best.raise_bound(search.bound)
-        best.note = search.note or best.note
+        if search.note:
+            self._stop = Stop(search.note)
         return search

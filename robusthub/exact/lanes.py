@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..network import Network
+from ..network import UnitCosts
 from ..support.compiling import kernel
 
 #: The node and the hub of each of some choices.
@@ -60,20 +60,20 @@ def frozen(array: np.ndarray) -> np.ndarray:
 
 
 def lanes_of(
-    network: Network,
+    costs: UnitCosts,
     demand: np.ndarray,
     prices: np.ndarray | None = None,
     sigma: np.ndarray | None = None,
     penalty: Penalty | None = None,
 ) -> Lanes:
-    """The cost of a network's routes at some (n, n) demand."""
+    """The cost of routing some (n, n) demand at these unit costs."""
     return Lanes(
         frozen(demand),
         frozen(demand if sigma is None else sigma),
-        network.collection,
-        network.transfer,
-        network.distribution,
-        frozen(np.zeros(network.allowed.shape) if prices is None else prices),
+        frozen(costs.collection),
+        frozen(costs.transfer),
+        frozen(costs.distribution),
+        frozen(np.zeros(costs.collection.shape) if prices is None else prices),
         penalty or Penalty(),
     )
 

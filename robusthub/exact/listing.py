@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.side import rounding_share
 from ..support.compiling import Warmup, finite_kernel
+from ..support.run import Run
+from ..support.tolerances import rounding_share
 from .ascent import Ascent
 from .dead_ends import drop_dead_ends
-from .effort import Effort
 from .lanes import SLICE, Lanes
 from .messages import HUGE
 from .search import MAX_TRIPLES
@@ -19,7 +19,7 @@ MAX_CHOICES = 4_000
 
 
 def narrow(
-    lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, least: float, cutoff: float, size: float, effort: Effort
+    lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, least: float, cutoff: float, size: float, run: Run
 ) -> tuple[np.ndarray | None, Ascent | None]:
     """The (n, k) choices that an allocation below the cutoff can make, or None if there is none.
 
@@ -27,12 +27,12 @@ def narrow(
     Where two or more nodes stay open, their table comes too, with its messages.
     """
     alive, chosen = alive.copy(), chosen.astype(np.uintp)
-    open_choices = drop_dead_ends(lanes, alive, chosen, effort, (cutoff - least) * (1 + 1e-9))
-    table = tabulate(lanes, alive, chosen, size, effort) if 0 < open_choices <= MAX_CHOICES else None
+    open_choices = drop_dead_ends(lanes, alive, chosen, run, (cutoff - least) * (1 + 1e-9))
+    table = tabulate(lanes, alive, chosen, size, run) if 0 < open_choices <= MAX_CHOICES else None
     triangles, k = False, alive.shape[1]
-    while table is not None and len(table.members) > 1 and not effort.stopped:
-        ascent = Ascent(table, None, triangles, k, effort)
-        floor = _floor(ascent, least, cutoff, effort)
+    while table is not None and len(table.members) > 1 and not run.stopped:
+        ascent = Ascent(table, None, triangles, k, run)
+        floor = _floor(ascent, least, cutoff, run)
         keep = floor < cutoff
         if not table.counts(keep).all():
             return None, None
@@ -45,12 +45,12 @@ def narrow(
     return alive, None
 
 
-def _floor(ascent: Ascent, least: float, cutoff: float, effort: Effort) -> np.ndarray:
+def _floor(ascent: Ascent, least: float, cutoff: float, run: Run) -> np.ndarray:
     """The floor of each choice, once the bound has come near ``least``, has stalled, or rules many choices out."""
     while True:
         ascent.advance()
         is_near = least - ascent.bound <= 0.05 * (cutoff - least)
-        is_done = is_near or ascent.has_stalled(least, 30) or effort.stopped or ascent.passes > 300
+        is_done = is_near or ascent.has_stalled(least, 30) or run.stopped or ascent.passes > 300
         if is_done or ascent.passes % 4 == 0:
             floor = ascent.floor()
             if is_done or np.mean(floor < cutoff) < 0.5:
@@ -69,7 +69,7 @@ class Packing(NamedTuple):
     prices: np.ndarray
 
 
-class Stack(NamedTuple):
+class Trail(NamedTuple):
     """The state of a listing, by depth: each later choice's cost, the cost so far, and each row's spare limit."""
 
     costs: np.ndarray
@@ -116,27 +116,27 @@ class Listing:
         reach[:-1] = heaviest.T[node_order[::-1]].cumsum(axis=0)[::-1]
         entries = np.searchsorted(choice, np.arange(len(own) + 1)), row.copy(), weights[row, self._order[choice]]
         self._packing = Packing(*entries, reach + 2 * rounding[matters], row_prices[matters])
-        self._stack = _stack(len(first), len(own), len(spare))
-        self._stack.costs[0] = np.where((weights > spare[:, None]).any(axis=0), HUGE, own)[self._order]
-        self._stack.spare[0] = spare
+        self._trail = _trail(len(first), len(own), len(spare))
+        self._trail.costs[0] = np.where((weights > spare[:, None]).any(axis=0), HUGE, own)[self._order]
+        self._trail.spare[0] = spare
         self._depth = -1 if (spare < 0).any() else 0
 
     @property
     def is_complete(self) -> bool:
         return self._depth < 0
 
-    def next(self, cutoff: float, effort: Effort, most_steps: float) -> np.ndarray | None:
-        """The next allocation below the cutoff. None if there is no more, or the effort has reached ``most_steps``."""
-        while not self.is_complete and effort.steps < most_steps and not effort.stopped:
-            steps = int(min(most_steps - effort.steps + 1, 10 * SLICE))
+    def next(self, cutoff: float, run: Run, most_steps: float) -> np.ndarray | None:
+        """The next allocation below the cutoff. None if there is no more, or the run has reached ``most_steps``."""
+        while not self.is_complete and run.steps < most_steps and not run.stopped:
+            steps = int(min(most_steps - run.steps + 1, 10 * SLICE))
             room = cutoff - self._bound
             self._depth, left, found = _descend(
-                self._pairs, self._start, self._packing, self._stack, self._depth, room, steps
+                self._pairs, self._start, self._packing, self._trail, self._depth, room, steps
             )
-            effort.steps += steps - left
+            run.spend(steps - left)
             if found:
                 picks = np.empty(len(self._node_order), dtype=np.intp)
-                picks[self._node_order] = self._order[self._stack.picks]
+                picks[self._node_order] = self._order[self._trail.picks]
                 return self._table.allocation(picks).astype(np.intp)
         return None
 
@@ -154,9 +154,9 @@ def _costs_above_bound(table: Table, messages: np.ndarray) -> tuple[np.ndarray, 
     return pairs, own - least_own[table.owner], float(bound)
 
 
-def _stack(nodes: int, choices: int, rows: int) -> Stack:
+def _trail(nodes: int, choices: int, rows: int) -> Trail:
     depths = nodes + 1
-    return Stack(
+    return Trail(
         np.zeros((depths, choices)),
         np.zeros(depths),
         np.zeros(depths),
@@ -167,13 +167,13 @@ def _stack(nodes: int, choices: int, rows: int) -> Stack:
 
 @finite_kernel
 def _descend(
-    pairs: np.ndarray, start: np.ndarray, packing: Packing, stack: Stack, depth: int, room: float, steps: int
+    pairs: np.ndarray, start: np.ndarray, packing: Packing, trail: Trail, depth: int, room: float, steps: int
 ) -> tuple[int, int, bool]:
     """Go on until an allocation costs less than ``room``. Returns the depth, the steps left, and whether one did.
 
     Each choice made adds its pair costs to the later nodes' choices, and strikes out those that break a row.
     """
-    costs, spent, rest, spare, picks = stack
+    costs, spent, rest, spare, picks = trail
     nodes = len(picks)
     while depth >= 0 and steps > 0:
         pick = start[depth]
@@ -219,7 +219,7 @@ def _descend(
 def _exercise() -> None:
     whole = np.zeros(2, dtype=np.intp)
     packing = Packing(whole, whole, np.zeros(2), np.zeros((2, 1)), np.zeros(1))
-    _descend(np.zeros((1, 1)), whole, packing, _stack(1, 1, 1), -1, 0.0, 0)
+    _descend(np.zeros((1, 1)), whole, packing, _trail(1, 1, 1), -1, 0.0, 0)
 
 
 KERNELS = Warmup("the listing of allocations", _exercise)

@@ -13,7 +13,6 @@ from ..support.compiling import Warmup
 from ..support.run import Run
 from .ascent import Ascent
 from .dead_ends import drop_dead_ends
-from .effort import Effort
 from .lanes import Lanes, lanes_of, total_cost
 from .messages import descend
 from .table import Table, submatrix, tabulate
@@ -31,7 +30,7 @@ TOO_MANY_CHOICES = (
 )
 
 
-class Branch(NamedTuple):
+class Subproblem(NamedTuple):
     """A part of the search: some choices of the root table, and messages to start them from."""
 
     bound: float
@@ -81,7 +80,7 @@ class Search:
         self._k = alive.shape[1]
         self._size_of_terms = size_of_terms
         self._table_size = 0.0  # `_size` when the table was made.
-        self._stack: list[Branch] = []
+        self._stack: list[Subproblem] = []
         self._current = -math.inf  # The bound of the branch in hand.
         self._dropped = math.inf  # The least bound of a dropped branch.
         self._restarted = False
@@ -106,37 +105,39 @@ class Search:
     def _table_is_coarse(self) -> bool:
         return self._size * LARGEST_FALL < self._table_size
 
-    def solve(self, effort: Effort, watch: Callable[["Search"], None] | None = None) -> None:
-        """Search until the proof is complete or the effort stops. ``watch`` is called twice a second."""
-        self._effort, self._watch = effort, watch
-        open_choices = drop_dead_ends(self.lanes, self.alive, self.chosen, effort)
+    def solve(self, run: Run, watch: Callable[["Search"], None] | None = None) -> None:
+        """Search until the proof is complete or the run stops. ``watch`` is called twice a second."""
+        self._run, self._watch = run, watch
+        open_choices = drop_dead_ends(self.lanes, self.alive, self.chosen, run)
         self.cost = total_cost(self.lanes, np.arange(len(self.alive), dtype=np.uintp), self.chosen)
         if open_choices == 0:
             self._current = math.inf
         elif open_choices <= MAX_CHOICES:
             self._branch_and_bound()
-            while self._table_is_coarse and not effort.stopped:
+            while self._table_is_coarse and not run.stopped:
                 self._branch_and_bound()
-        elif not effort.stopped:
+        elif not run.stopped:
             self.note = TOO_MANY_CHOICES.format(open_choices, MAX_CHOICES)
 
     def _branch_and_bound(self) -> None:
         self._stack, self._current, self._dropped = [], -math.inf, math.inf
         self._table_size = self._size
-        root = tabulate(self.lanes, self.alive, self.chosen, self._size, self._effort)
+        root = tabulate(self.lanes, self.alive, self.chosen, self._size, self._run)
         if root is None:
             return
         self._root, self._watched = root, time.perf_counter()
         self._explore(root, None, triangles=False)
-        while self._stack and not self._effort.stopped and not self._table_is_coarse:
+        while self._stack and not self._run.stopped and not self._table_is_coarse:
             self._resume(self._stack.pop())
 
     def _push(self, ascent: Ascent, keep: np.ndarray, triangles: bool, bound: float) -> None:
         table = ascent.table
         columns = table.nodes * self._k + table.hubs
-        self._stack.append(Branch(bound, table.mask(keep, self._k), ascent.messages, table.members, columns, triangles))
+        self._stack.append(
+            Subproblem(bound, table.mask(keep, self._k), ascent.messages, table.members, columns, triangles)
+        )
 
-    def _resume(self, branch: Branch) -> None:
+    def _resume(self, branch: Subproblem) -> None:
         self._current = branch.bound
         if not self._closed():
             table = self._root.restrict(branch.alive[self._root.nodes, self._root.hubs])
@@ -158,13 +159,13 @@ class Search:
             self._offer(table, table.own)
             self._current = math.inf
             return
-        ascent = Ascent(table, messages, triangles, self._k, self._effort)
+        ascent = Ascent(table, messages, triangles, self._k, self._run)
         while True:
             ascent.advance()
             self._current = max(self._current, ascent.bound)
             if ascent.passes == 1:
                 self._offer(table, ascent.belief)
-            if self._closed() or self._effort.stopped or self._table_is_coarse:
+            if self._closed() or self._run.stopped or self._table_is_coarse:
                 return
             # At this rate, closing the gap would take longer than branching does.
             stalled = ascent.has_stalled(self._target, 12 if self.branchings else 30)
@@ -218,7 +219,7 @@ class Search:
         self._restarted, root = True, self._root
         subsets = (subset for size in (1, 2, 3) for subset in itertools.combinations(range(self._k), size))
         for subset in itertools.islice(subsets, 400):
-            if not self._effort.stopped:
+            if not self._run.stopped:
                 self._offer(root, root.own + np.where(np.isin(root.hubs, subset), 0, abs(root.own).max()))
 
     def _offer(self, table: Table, scores: np.ndarray) -> None:
@@ -239,13 +240,13 @@ def within(alive: np.ndarray, chosen: np.ndarray) -> np.ndarray:
 
 def _exercise() -> None:
     """Call every kernel once, with the types that a search gives it."""
-    network, effort = Network(np.ones((2, 2)), np.ones((2, 2)), 1 - np.eye(2)), Effort(Run())
+    network, run = Network(np.ones((2, 2)), np.ones((2, 2)), 1 - np.eye(2)), Run()
     lanes, alive = lanes_of(network, network.demand), np.ones((2, 2), dtype=bool)
     search = Search(lanes, alive, np.zeros(2, dtype=np.intp), 0.0)
-    search.solve(effort)
-    table = tabulate(lanes, alive, search.chosen, 1.0, effort)
+    search.solve(run)
+    table = tabulate(lanes, alive, search.chosen, 1.0, run)
     assert table is not None
-    ascent = Ascent(table, None, False, 2, effort)
+    ascent = Ascent(table, None, False, 2, run)
     ascent.advance()
     descend(table.pairs, table.start, table.own, table.least(ascent.floor()))
     table.restrict(alive.ravel())

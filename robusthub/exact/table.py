@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .effort import Effort
+from ..support.run import Run
 from .lanes import SLICE, Lanes, choices, fill_table, total_cost
 from .messages import ALONE, gather
 
@@ -101,8 +101,8 @@ def submatrix(matrix: np.ndarray, rows: np.ndarray, columns: np.ndarray) -> np.n
     return out
 
 
-def tabulate(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, size_of_cost: float, effort: Effort) -> Table | None:
-    """The table of the choices that are alive, or None if the effort stopped first.
+def tabulate(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, size_of_cost: float, run: Run) -> Table | None:
+    """The table of the choices that are alive, or None if the run stopped first.
 
     Entries are cut off at some multiples of ``size_of_cost``. That only lowers costs, so every bound stays valid,
     and a huge cost that bars a link cannot swallow the digits of the others.
@@ -113,8 +113,8 @@ def tabulate(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, size_of_cost: 
     own, pairs = np.empty(size), np.empty((size, size))
     batch_size, cap = max(1, SLICE // (size + len(alive))), 4 * size_of_cost or 1.0
     for first in range(0, size, batch_size):
-        if effort.stopped:
+        if run.stopped:
             return None
         fill_table(lanes, fixed, free, first, min(first + batch_size, size), cap, own, pairs)
-    effort.steps += size * (size + len(alive))
+    run.spend(size * (size + len(alive)))
     return Table(total_cost(lanes, *fixed), chosen.copy(), *free, own, pairs)

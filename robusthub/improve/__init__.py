@@ -1,1 +1,1 @@
-"""What all methods share: the incumbent, single-node moves and presolve."""
+"""What all methods share: the incumbent, why a method stops, single-node moves and presolve."""

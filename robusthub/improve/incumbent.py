@@ -4,33 +4,31 @@ import math
 
 import numpy as np
 
-from ..constraints.side import SideConstraints
 from ..errors import InfeasibleError
-from ..evaluate import TIE, Objective
 from ..network import nearest_hubs
+from ..problem import Problem
 from ..solution import relative_gap
 from ..support.display import amount, percent
 from ..support.run import Run
+from ..support.tolerances import TIE
 from .moves import polish
 
 
 class Incumbent:
-    """Takes allocations and bounds from any source. It costs and checks each allocation itself."""
+    """Takes allocations and bounds from any source. It costs and checks each allocation itself.
 
-    def __init__(self, objective: Objective, side: SideConstraints | None) -> None:
-        self.objective, self.side = objective, side
+    The caller has no use for an allocation that costs ``cutoff`` or more.
+    """
+
+    def __init__(self, problem: Problem, cutoff: float = math.inf) -> None:
+        self.problem, self.cutoff = problem, cutoff
         self.chosen: np.ndarray | None = None
         self.cost = math.inf
         self.bound = 0.0
         #: An allocation near the optimum, which may break the constraints.
         self.guess: np.ndarray | None = None
-        #: A caller may want nothing that costs this much or more, and may limit the steps of branch and price.
-        self.ceiling = self.max_steps = math.inf
         #: The relaxation's x.
         self.fractional: np.ndarray | None = None
-        #: Whether a method gave up for lack of time, perhaps a little before the deadline.
-        self.out_of_time = False
-        self.note = ""
 
     @property
     def gap(self) -> float:
@@ -41,18 +39,18 @@ class Incumbent:
         """Where a method begins: the best allocation, or else the guess, or else the nearest hubs."""
         if self.chosen is not None:
             return self.chosen
-        return nearest_hubs(self.objective.network) if self.guess is None else self.guess
+        return nearest_hubs(self.problem.network) if self.guess is None else self.guess
 
     def offer(self, chosen: np.ndarray, cost: float | None = None) -> None:
         """Keep an allocation if it is feasible and the best. ``cost`` saves evaluating it again."""
-        if self.objective.meets(self.side, chosen):
-            cost = self.objective.cost(chosen) if cost is None else cost
+        if self.problem.is_feasible(chosen):
+            cost = self.problem.cost(chosen) if cost is None else cost
             if cost < self.cost * (1 - TIE):
                 self.chosen, self.cost = chosen.astype(np.intp), cost
 
     def offer_polished(self, chosen: np.ndarray, run: Run) -> None:
         """Offer an allocation after single-node moves."""
-        self.offer(polish(self.objective, chosen.astype(np.intp), self.side, run))
+        self.offer(polish(self.problem, chosen.astype(np.intp), run))
 
     def offer_only(self, chosen: np.ndarray) -> None:
         """Offer an allocation that is known to be optimal, if any is feasible."""
@@ -65,10 +63,6 @@ class Incumbent:
         """Keep a valid lower bound if it is the best. NaN is no bound."""
         if bound > self.bound:
             self.bound = float(bound)
-
-    def give_up(self, reason: str) -> None:
-        """Record that a model was not built for lack of time or memory. The solution will say why."""
-        self.out_of_time, self.note = True, reason
 
     def __str__(self) -> str:
         if self.chosen is None:

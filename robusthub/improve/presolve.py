@@ -23,7 +23,7 @@ def undominated(network: Network, allowed: np.ndarray) -> np.ndarray:
 
     Hub r dominates hub s for a node if moving the node from s to r raises no route cost, out or in,
     whichever hub is at the other end. Some optimum then avoids s, provided that the set of demands is
-    monotone and there are no side constraints.
+    monotone and the problem has no constraint and no further term.
     """
     transfer = network.transfer
     kept = allowed.copy()

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InfeasibleError, SolveError
-from ..evaluate import TIE
 from ..network import Network
+from ..problem import Problem, pose
 from ..solution import Solution
 from ..solving.settings import Settings
 from ..solving.solver import Cutoff, Solver
 from ..support.run import Run
+from ..support.tolerances import TIE
 from ..uncertainty import UncertaintySet
 from .allocate import allocate
 from .candidates import Hubs
@@ -21,8 +22,8 @@ from .request import Request
 
 #: The steps that a set with capacities gets at first. Packing can be hard, and most sets are only guesses.
 FIRST_STEPS = 5e8
-#: In the tree's units of work: setting up one solve, one step of it, and relaxing and rounding.
-OVERHEAD, STEP, ROUNDING_WORK = 2e6, 2, 5e8
+#: The steps of setting up one solve, and of relaxing and rounding.
+SETUP_STEPS, CONIC_STEPS = 2e6, 5e8
 
 
 class BestHubs:
@@ -34,8 +35,6 @@ class BestHubs:
         The best so far, with its opening cost. The solution's bound and status speak of its own hubs alone.
     costs
         The costs that the searches go by: those at the worst demand of the best solution.
-    work
-        What the solves have taken, in the tree's units.
     """
 
     def __init__(self, request: Request, uncertainty: UncertaintySet | None, settings: Settings, run: Run) -> None:
@@ -45,7 +44,6 @@ class BestHubs:
         self.costs = self.model.at_forecast()
         self.solution: Solution | None = None
         self.hubs: Hubs = ()
-        self.work = 0.0
         self._bounds: dict[Hubs, float] = {}
         #: For each set whose solve was cut short, the steps that the next one gets.
         self._unfinished: dict[Hubs, float] = {}
@@ -68,51 +66,52 @@ class BestHubs:
         """Work on one set, as far as it could be the best. Returns a bound on its cost: inf if it is infeasible."""
         if self.is_solved(hubs):
             return self._bounds[hubs]
-        part = run.share(0.5)
-        part.line = {}  # One set's figures would only confuse the progress line.
         max_steps = self._unfinished.pop(hubs, FIRST_STEPS if self.request.capacities else math.inf)
+        half = run.share(0.5)
+        half.line = {}  # One set's figures would only confuse the progress line.
+        part = half.with_steps(max_steps)
         try:
-            bound, steps = self._solve(hubs, max_steps, part)
+            bound = self._solve(hubs, part, half)
         except InfeasibleError:
-            bound, steps = math.inf, 0.0
+            bound = math.inf
         except KeyboardInterrupt:  # From a solve that had no allocation yet. The best set so far must not be lost.
             run.interrupt.set()
-            bound, steps = 0.0, 0.0
-        self.work += OVERHEAD + 100 * self.costs.access.size + STEP * steps
+            bound = 0.0
         self._bounds[hubs] = max(bound, self._bounds.get(hubs, 0.0))
-        if self._bounds[hubs] < self.cutoff and (part.stopped or steps >= max_steps):
+        if self._bounds[hubs] < self.cutoff and part.stopped:
             self._unfinished[hubs] = 3 * max_steps
+        # A solve's steps take about twice as long as those of a bound, so they count twice.
+        run.spend(SETUP_STEPS + 100 * self.costs.access.size + part.steps)
         return self._bounds[hubs]
 
-    def _solve(self, hubs: Hubs, max_steps: float, run: Run) -> tuple[float, float]:
-        """Solve one set and keep it if it is the best. Returns its bound, and the steps taken."""
-        network = self.request.network(hubs)
-        opening = float(self.request.opening_cost[list(hubs)].sum())
+    def _solve(self, hubs: Hubs, run: Run, rounding_run: Run) -> float:
+        """Solve one set and keep it if it is the best. Returns its bound."""
+        opening, settings = float(self.request.opening_cost[list(hubs)].sum()), self.settings
         if opening >= self.cutoff:
-            return opening, 0.0
-        settings = replace(self.settings, side=self.request.constraints(hubs, network))
-        solver = Solver(network, self.uncertainty, replace(settings, method="exact"), repeated=True)
+            return opening
+        problem = pose(self.request.network(hubs), self.uncertainty, self.request.limits(hubs))
+        solver = Solver(problem, replace(settings, method="exact"), repeated=True)
         cutoff = math.inf if hubs == self.hubs else self.cutoff - opening
         try:
-            found = solver.solve(run, offers=self._offers(hubs, network, run), cutoff=cutoff, max_steps=max_steps)
+            found = solver.solve(run, offers=self._offers(hubs, problem.network, run), cutoff=cutoff)
         except Cutoff as ended:
-            return opening + ended.bound, solver.steps
+            return opening + ended.bound
         bound = opening + found.lower_bound
         if opening + found.cost < self.cutoff and not settings.proves:
-            found = self._rounded(found, settings, run)
+            found = self._rounded(problem, rounding_run) or found
         if opening + found.cost < self.cutoff or (hubs == self.hubs and settings.proves):
             self._keep(hubs, found, opening)
-        return bound, solver.steps
+        return bound
 
-    def _rounded(self, exact: Solution, settings: Settings, run: Run) -> Solution:
-        """The answer of a method that rounds. If none meets the capacities, ``exact``."""
-        self.work += ROUNDING_WORK
+    def _rounded(self, problem: Problem, run: Run) -> Solution | None:
+        """The answer of a method that rounds, unless none of its roundings meets the capacities."""
+        run.spend(CONIC_STEPS)
         try:
-            return Solver(exact.network, self.uncertainty, settings).solve(run)
+            return Solver(problem, self.settings).solve(run)
         except SolveError:
-            if settings.side is None:
+            if not problem.constraints:
                 raise
-            return exact
+            return None
 
     def _offers(self, hubs: Hubs, network: Network, run: Run) -> list[np.ndarray]:
         """An allocation for the solver to begin from, where finding one is hard."""

@@ -26,11 +26,11 @@ from .covering import smallest_cover
 from .impossible import check_capacities, no_choice, too_few_to_reach
 from .request import as_request
 from .swaps import Ranking, SwapSearch, greedy, local_search
-from .tree import Tree
+from .tree import HubTree
 
 SEARCHES = 4
-#: Without a time limit the proof gets this much of the tree's work, which is some 15 seconds.
-DEFAULT_WORK = 1e10
+#: Without a time limit the proof gets this many steps, which is some 15 seconds.
+DEFAULT_STEPS = 1e10
 #: Without capacities it is carried through if sets times hubs times the square of the nodes is no more than this.
 SMALL_PROBLEM = 1e11
 #: A gap that no distances on a map leave.
@@ -41,7 +41,7 @@ class Location:
     """One call of `locate`, stage by stage."""
 
     def __init__(self, best: BestHubs, run: Run) -> None:
-        self.best, self.tree, self.run = best, Tree(best), run
+        self.best, self.tree, self.run = best, HubTree(best), run
         run.line["task"] = self._describe
 
     def _describe(self) -> str:
@@ -102,15 +102,19 @@ class Location:
         tree, best = self.tree, self.best
         n, candidates = len(best.request.region.nodes), best.request.candidates
         is_small = not best.request.capacities and candidates.has_at_most(SMALL_PROBLEM / (n * n * candidates.most))
-        while not (tree.is_finished or self.run.stopped) and (is_small or is_timed or self._has_work_left()):
-            tree.step(self.run)
+        if is_small or is_timed:
+            while not (tree.is_finished or self.run.stopped):
+                tree.step(self.run)
+            return
+        run = self.run.with_steps(DEFAULT_STEPS - self.run.steps)
+        while not (tree.is_finished or run.stopped or self._is_hopeless()):
+            tree.step(run)
 
-    def _has_work_left(self) -> bool:
-        """A gap that is still wide when the bounds have had a quarter of the work would not close in the rest."""
+    def _is_hopeless(self) -> bool:
+        """A gap that is still wide when the bounds have had a quarter of the steps would not close in the rest."""
         solution, tree = self.best.solution, self.tree
         is_wide = solution is not None and relative_gap(solution.cost, tree.bound) > WIDE_GAP
-        is_hopeless = is_wide and tree.work >= DEFAULT_WORK / 4
-        return not is_hopeless and tree.work + self.best.work < DEFAULT_WORK
+        return is_wide and tree.steps >= DEFAULT_STEPS / 4
 
     def solution(self) -> Solution:
         """The best solution, with the bound and the status of the whole problem."""
@@ -198,11 +202,11 @@ def locate(
             n_hubs, opening_cost=opening_cost, max_distance=max_distance, candidates=candidates, required=required
         )
         request = as_request(free_hubs, constraints)
-        settings = Settings(method, None, seed)
+        settings = Settings(method, seed)
         workers = count_workers(n_jobs)
         if uncertainty is not None:
             uncertainty = as_set(uncertainty, region.with_hubs(region.nodes[:1]))
-        check_capacities(request, uncertainty)
+        check_capacities(request, uncertainty, run)
         location = Location(BestHubs(request, uncertainty, settings, run), run)
         start = location.start()
         location.search(start, workers)

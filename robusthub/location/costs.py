@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..evaluate import Objective, without_negative_lanes
 from ..support.run import Run
+from ..support.tolerances import CANCELLATION
+from ..terms.bound_set import BoundSet
 from ..terms.loads import COUNTS, node_loads
+from ..terms.transport import Transport, without_negative_lanes
 from ..uncertainty import UncertaintySet
-from .numerics import HUGE, ROUNDING
+from .numerics import HUGE
 from .potentials import Potentials, net_flows
 from .request import LEEWAY, Request
 
@@ -55,8 +57,9 @@ class CostModel:
     def __init__(self, request: Request, uncertainty: UncertaintySet | None, run: Run) -> None:
         self.request, self._run, region = request, run, request.region
         self.potentials = Potentials(region.distance, region.demand, region.transfer_rate, run.share(0.2))
-        self._objective = Objective(region.with_hubs(region.nodes[:1]), uncertainty)
-        self.is_nominal = self._objective.is_nominal
+        any_network = region.with_hubs(region.nodes[:1])
+        self._transport = Transport(any_network, BoundSet(any_network, uncertainty))
+        self.is_nominal = self._transport.is_nominal
         # Unit costs, each [hub, node].
         self._collection = np.ascontiguousarray(region.collection_rate * region.distance.T)
         self._transfer = np.ascontiguousarray(region.transfer_rate * region.distance)
@@ -81,7 +84,7 @@ class CostModel:
             for hub in np.unique(chosen):
                 served = chosen == hub
                 counted = sum(np.expand_dims(served, 1 - end) * 1.0 for end in COUNTS[self._capacity.counts])
-                worst = self._objective.worst_demand_at(np.broadcast_to(counted, load.shape))
+                worst = self._worst_demand(np.broadcast_to(counted, load.shape))
                 load[served] = node_loads(worst, self._capacity.counts)
         return self._costs(self.costliest_demand(hubs, np.eye(len(hubs))[:, chosen]), load)
 
@@ -90,11 +93,15 @@ class CostModel:
         route_costs = shares.T @ (self._transfer[np.ix_(hubs, hubs)] @ shares)
         route_costs += np.einsum("hi,hi->i", self._collection[hubs], shares)[:, None]
         route_costs += np.einsum("hj,hj->j", self._distribution[hubs], shares)
-        worst = self._objective.worst_demand_at(route_costs)
+        worst = self._worst_demand(route_costs)
         # With huge distances, the refunds of negative lanes would drown everything else.
         if worst.min() < 0 and self._longest_route > 1e3 * np.median(route_costs):
             return without_negative_lanes(self.request.region.demand, worst)
         return worst
+
+    def _worst_demand(self, usage: np.ndarray) -> np.ndarray:
+        """The (n, n) demand in the set that costs most, at what each lane pays for a unit."""
+        return self._transport.worst_point(usage.ravel()).reshape(usage.shape)
 
     def routing(self, demand: np.ndarray, hubs: np.ndarray) -> Routing:
         """What these hubs cost at a demand. The transfers of negative lanes are bounded, and added to the access."""
@@ -108,7 +115,7 @@ class CostModel:
             np.fill_diagonal(negative, 0)
             # Such a lane from hub h, to node j at hub g, refunds at most transfer(h, j) + detour(j, g) a unit.
             access += self._transfer[hubs] @ negative.T + self._detours.T[hubs] * negative.sum(axis=0)
-        return Routing(positive, np.ascontiguousarray(positive.T), access, float(4 * ROUNDING * size))
+        return Routing(positive, np.ascontiguousarray(positive.T), access, float(4 * CANCELLATION * size))
 
     def _loads(self, demand: np.ndarray) -> np.ndarray:
         """[hub, node] loads, the same at every hub."""
@@ -141,7 +148,7 @@ class CostModel:
         """The most that all hubs must hold at once."""
         demand = self.request.region.demand
         if self._capacity and self._capacity.protected:
-            demand = self._objective.worst_demand_at(np.ones(demand.shape))
+            demand = self._worst_demand(np.ones(demand.shape))
         return float(node_loads(demand, self._capacity.counts).sum()) if self._capacity else 0.0
 
     @cached_property

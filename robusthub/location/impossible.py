@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from ..constraints import Capacity, as_side_constraints
-from ..constraints.shortfalls import shortfall
-from ..constraints.side import HubLimits
+from ..constraints.hub_limits import HubLimits
+from ..constraints.words import shortfall
 from ..errors import InfeasibleError
-from ..evaluate import Objective
+from ..problem import pose
 from ..support.display import amount, count
 from ..support.labels import quote
+from ..support.run import Run
 from ..terms.loads import node_loads
 from ..uncertainty import UncertaintySet
 from .request import LEEWAY, Request
 
 
-def check_capacities(request: Request, uncertainty: UncertaintySet | None) -> None:
+def check_capacities(request: Request, uncertainty: UncertaintySet | None, run: Run) -> None:
     """Raise InfeasibleError if counting shows that a required hub, one node, or the whole demand does not fit."""
     for capacity in request.capacities:
         _check_at_forecast(request, capacity)
         if capacity.protected and uncertainty is not None:
-            _check_over_set(request, capacity, uncertainty)
+            _check_over_set(request, capacity, uncertainty, run)
 
 
 def too_few_to_reach(request: Request, fewest: int) -> InfeasibleError:
@@ -86,13 +86,13 @@ def _check_at_forecast(request: Request, capacity: HubLimits) -> None:
         )
 
 
-def _check_over_set(request: Request, capacity: HubLimits, uncertainty: UncertaintySet) -> None:
+def _check_over_set(request: Request, capacity: HubLimits, uncertainty: UncertaintySet, run: Run) -> None:
     """Count as for fixed hubs. If the largest hubs fall short, with every node free to use any, so do all others."""
     sets = request.candidates
     hubs = _largest(capacity.limit, sets.required, sets.free, sets.picks[-1])
     network = request.region.with_hubs([request.region.nodes[hub] for hub in hubs]).replace(allowed=None)
-    side = as_side_constraints(Capacity(capacity.limit[hubs], counts=capacity.counts), network)
-    if side and (reason := shortfall(Objective(network, uncertainty), side)):
+    problem = pose(network, uncertainty, capacity._replace(limit=capacity.limit[hubs]))
+    if reason := shortfall(problem.constraints, run):
         raise InfeasibleError(
             f"No choice of hubs keeps every load within its capacity at every demand in the set, not even the "
             f"{len(hubs):,} with the most room. {reason} Raise the capacities, or lower the budget."

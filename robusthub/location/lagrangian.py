@@ -14,9 +14,10 @@ import numpy as np
 
 from ..support.compiling import finite_kernel, summing_kernel
 from ..support.run import Run
+from ..support.tolerances import CANCELLATION
 from .candidates import Candidates
 from .costs import CostModel, HubCosts, Routing, separable_costs
-from .numerics import HUGE, ROUNDING
+from .numerics import HUGE
 from .potentials import Potentials
 
 #: One call of `relax` takes this many rounds, each of some steps in the prices and one in the separable costs.
@@ -44,7 +45,7 @@ class Duals(NamedTuple):
         return np.asarray(self.separable[row_of[hubs]])
 
 
-class Relaxation(NamedTuple):
+class HubBound(NamedTuple):
     """A bound and its duals. The arrays have an entry for each free candidate."""
 
     bound: float
@@ -57,7 +58,7 @@ class Relaxation(NamedTuple):
     rounds: int
 
 
-class Subproblem(NamedTuple):
+class Knapsacks(NamedTuple):
     """The candidates' part of `HubCosts`, a row each. The first ``required`` are open, and ``fewest`` to ``most``."""
 
     hubs: np.ndarray
@@ -72,7 +73,7 @@ class Subproblem(NamedTuple):
     n_zones: int
 
 
-class Ascent(NamedTuple):
+class Subgradients(NamedTuple):
     """What the steps carry along, and change in place."""
 
     #: By node: the prices, the best of the last call, the last direction, and how far each price moves along it.
@@ -80,7 +81,7 @@ class Ascent(NamedTuple):
     best_prices: np.ndarray
     direction: np.ndarray
     stride: np.ndarray
-    #: By candidate: the price of a unit of its capacity, and as in `Relaxation`.
+    #: By candidate: the price of a unit of its capacity, and as in `HubBound`.
     tolls: np.ndarray
     if_open: np.ndarray
     if_closed: np.ndarray
@@ -104,7 +105,7 @@ def relax(
     duals: Duals,
     cutoff: float,
     run: Run,
-) -> Relaxation:
+) -> HubBound:
     """Raise the bound over these sets from the duals given, for a few rounds or until it reaches the cutoff.
 
     The demand moves within the set of ``model``. Without one, it stays that of ``costs``.
@@ -113,11 +114,11 @@ def relax(
     m, n, required = len(hubs), len(duals.prices), len(candidates.required)
     fewest, most = required + candidates.picks[0], required + candidates.picks[-1]
     zone = np.append(np.zeros(required, dtype=np.intp), candidates.zone)
-    problem = Subproblem(
+    problem = Knapsacks(
         hubs, costs.opening[hubs], costs.load[hubs], costs.limit[hubs], required, fewest, most, zone, candidates.n_zones
     )
     volume = costs.demand.sum(axis=0) + costs.demand.sum(axis=1)
-    ascent = Ascent(
+    ascent = Subgradients(
         prices=duals.prices.copy(),
         best_prices=duals.prices.copy(),
         direction=np.zeros(n),
@@ -153,12 +154,12 @@ def relax(
         ascent.prices[:] += np.einsum("hi,hi->i", change, shares)  # So that each node's savings stay as they were.
     free = np.arange(required, m)
     openness = ascent.shares[free, hubs[free]]
-    return Relaxation(bound, duals, ascent.if_open[free], ascent.if_closed[free], openness, done + 1)
+    return HubBound(bound, duals, ascent.if_open[free], ascent.if_closed[free], openness, done + 1)
 
 
 @finite_kernel
 def ascend(
-    problem: Subproblem, separable: np.ndarray, ascent: Ascent, cutoff: float, error: float, pace: float
+    problem: Knapsacks, separable: np.ndarray, ascent: Subgradients, cutoff: float, error: float, pace: float
 ) -> float:
     """Take some subgradient steps in the prices. Returns the best bound that they met."""
     m, n = separable.shape
@@ -184,7 +185,7 @@ def ascend(
                 for i in range(n):
                     direction[i] -= served[hub, i]
                     shares[hub, i] += ALLOCATION_WEIGHT * weight * served[hub, i]
-        bound -= ROUNDING * size + error
+        bound -= CANCELLATION * size + error
         _bound_each_hub(problem, values, is_open, bound, ascent)
         if bound > best:
             best = bound
@@ -205,9 +206,9 @@ def ascend(
 
 @summing_kernel
 def _open_hubs(
-    problem: Subproblem,
+    problem: Knapsacks,
     separable: np.ndarray,
-    ascent: Ascent,
+    ascent: Subgradients,
     values: np.ndarray,
     is_open: np.ndarray,
     served: np.ndarray,
@@ -244,7 +245,7 @@ def _open_hubs(
 
 
 @summing_kernel
-def _value(problem: Subproblem, separable: np.ndarray, prices: np.ndarray, hub: int, toll: float) -> float:
+def _value(problem: Knapsacks, separable: np.ndarray, prices: np.ndarray, hub: int, toll: float) -> float:
     """A hub's opening cost less its refunds, when each unit of load pays a toll. It always serves itself."""
     costs, load, own = separable[hub], problem.load[hub], problem.hubs[hub]
     refunds = 0.0
@@ -259,7 +260,7 @@ def _value(problem: Subproblem, separable: np.ndarray, prices: np.ndarray, hub: 
 
 
 @summing_kernel
-def _fill(problem: Subproblem, separable: np.ndarray, prices: np.ndarray, hub: int, served: np.ndarray) -> float:
+def _fill(problem: Knapsacks, separable: np.ndarray, prices: np.ndarray, hub: int, served: np.ndarray) -> float:
     """Solve a hub's continuous knapsack, whose loads may be negative, into ``served``. Returns its toll.
 
     The refunds are convex in the toll. Each try is where the tangents at a toll too low and one too high meet.
@@ -306,7 +307,9 @@ def _taken(savings: np.ndarray, load: np.ndarray, toll: float) -> tuple[float, f
 
 
 @finite_kernel
-def _bound_each_hub(problem: Subproblem, values: np.ndarray, is_open: np.ndarray, bound: float, ascent: Ascent) -> None:
+def _bound_each_hub(
+    problem: Knapsacks, values: np.ndarray, is_open: np.ndarray, bound: float, ascent: Subgradients
+) -> None:
     """Raise the bounds with each free hub open and closed: to go against the relaxation costs one exchange."""
     zone, zones = problem.zone, problem.n_zones + 1
     held, worst_open, best_closed = np.zeros(zones), np.full(zones, -HUGE), np.full(zones, HUGE)
@@ -328,7 +331,7 @@ def _bound_each_hub(problem: Subproblem, values: np.ndarray, is_open: np.ndarray
         at = zone[hub]
         if is_open[hub]:
             extra = (entering if at == 0 or held[at] > 1 else best_closed[at]) - values[hub]
-            ascent.if_closed[hub] = max(ascent.if_closed[hub], bound + extra * (1 - ROUNDING))
+            ascent.if_closed[hub] = max(ascent.if_closed[hub], bound + extra * (1 - CANCELLATION))
         else:
             extra = values[hub] - max(leaving, worst_open[at])
-            ascent.if_open[hub] = max(ascent.if_open[hub], bound + extra * (1 - ROUNDING))
+            ascent.if_open[hub] = max(ascent.if_open[hub], bound + extra * (1 - CANCELLATION))

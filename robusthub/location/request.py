@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..constraints import Capacity, as_side_constraints, split_constraints
-from ..constraints.side import HubLimits, SideConstraints
+from ..constraints import Capacity, split_constraints
+from ..constraints.hub_limits import HubLimits
 from ..errors import InputError
 from ..free_hubs import FreeHubs
 from ..network import Network
@@ -34,13 +34,9 @@ class Request:
         labels = [self.region.nodes[hub] for hub in hubs]
         return self.region.with_hubs(labels, max_distance=self.max_distance)
 
-    def constraints(self, hubs: Hubs, network: Network) -> SideConstraints | None:
-        """The capacities of these hubs, on their network."""
-        capacities = [
-            Capacity(limit[list(hubs)], counts=counts, protected=protected)
-            for limit, counts, protected in self.capacities
-        ]
-        return as_side_constraints(capacities, network)
+    def limits(self, hubs: Hubs) -> list[HubLimits]:
+        """The capacities of these hubs."""
+        return [capacity._replace(limit=capacity.limit[list(hubs)]) for capacity in self.capacities]
 
 
 def as_request(hubs: FreeHubs, constraints: Any) -> Request:

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..support.compiling import summing_kernel
+from ..support.tolerances import CANCELLATION
 from .candidates import Candidates, Hubs
 from .costs import HubCosts, Routing, separable_costs
-from .numerics import HUGE, ROUNDING
+from .numerics import HUGE
 from .potentials import Potentials
 
 
@@ -35,7 +36,7 @@ def star_bounds(costs: HubCosts, sets: np.ndarray) -> np.ndarray:
     sent = _onward_costs(costs, spread, sets) @ costs.arriving
     bounds = _cheapest_stars(costs, kept, sent, sets) + costs.opening[sets].sum(axis=1)
     has_room = costs.limit[sets].sum(axis=1) >= costs.total_load
-    return np.where(has_room, bounds * (1 - ROUNDING) - costs.error, np.inf)
+    return np.where(has_room, bounds * (1 - CANCELLATION) - costs.error, np.inf)
 
 
 @summing_kernel

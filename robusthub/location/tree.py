@@ -11,18 +11,17 @@ from ..support.run import Run
 from .best import BestHubs
 from .branching import doubtful_hub, doubtful_zone
 from .candidates import Candidates, Hubs
-from .lagrangian import Duals, Relaxation, first_duals, relax
+from .lagrangian import Duals, HubBound, first_duals, relax
 from .stars import listed_sets, star_bounds, stars_win
 from .swaps import SwapSearch
 
-# Work is counted, not timed, so that a seed gives the same answer on a slow machine. A unit is about a nanosecond.
-#: A branch's sets are listed if that takes no more than this.
-LISTING_WORK = 2e8
+#: A branch's sets are listed if that takes no more steps than this.
+LISTING_STEPS = 2e8
 #: The duals of the waiting branches may take this many bytes. Beyond that the search goes depth first.
 MEMORY = 3e8
 
 
-class Branch(NamedTuple):
+class HubBranch(NamedTuple):
     """Some sets of hubs, a bound on them, and duals to go on from."""
 
     bound: float
@@ -32,16 +31,17 @@ class Branch(NamedTuple):
     duals: Duals | None
 
 
-class Tree:
+class HubTree:
     """The branches that could still hold a better set than ``best`` has. The lowest bound is taken first."""
 
     def __init__(self, best: BestHubs) -> None:
         self.best = best
-        self.work = 0.0
+        #: Those that the bounds have taken.
+        self.steps = 0.0
         self.branchings = 0
         self._ranks = itertools.count(0, -1)
-        self._heap = [Branch(0.0, next(self._ranks), best.request.candidates, None)]
-        self._stack: list[Branch] = []
+        self._heap = [HubBranch(0.0, next(self._ranks), best.request.candidates, None)]
+        self._stack: list[HubBranch] = []
         #: The bound of the branch in hand, and the least bound of a set that its method left unproven.
         self._current = self._unproven = math.inf
         self._by_stars: dict[Hubs, bool] = {}
@@ -75,21 +75,25 @@ class Tree:
         """Without a best set, a bound above every allocation's cost shows that a branch has none."""
         return self.best.cutoff if self.best.solution else 0.75 * self.best.costs.barred
 
+    def _spend(self, steps: float, run: Run) -> None:
+        self.steps += steps
+        run.spend(steps)
+
     def _push(self, bound: float, candidates: Candidates, duals: Duals | None) -> None:
-        branch = Branch(bound, next(self._ranks), candidates, duals)
+        branch = HubBranch(bound, next(self._ranks), candidates, duals)
         if duals and len(self._heap) * duals.separable.nbytes > MEMORY:
             self._stack.append(branch)
         else:
             heapq.heappush(self._heap, branch)
 
-    def _explore(self, branch: Branch, run: Run) -> None:
+    def _explore(self, branch: HubBranch, run: Run) -> None:
         candidates = self._feasible_part(branch.candidates)
         if candidates is None:
             return
         if branch.duals is None and not len(candidates.free):
             self._solve(tuple(sorted(candidates.required.tolist())), branch.bound, run)
             return
-        if branch.duals and self._list(candidates, branch.bound):
+        if branch.duals and self._list(candidates, branch.bound, run):
             return
         relaxed = self._relax(candidates, branch.duals, run)
         bound = max(branch.bound, relaxed.bound)
@@ -124,16 +128,16 @@ class Tree:
             return None
         return part if costs.access[part.nodes].min(axis=0).max() < costs.barred else None
 
-    def _relax(self, candidates: Candidates, duals: Duals | None, run: Run) -> Relaxation:
+    def _relax(self, candidates: Candidates, duals: Duals | None, run: Run) -> HubBound:
         best, n = self.best, len(self.best.costs.demand)
         duals = duals or first_duals(best.costs, candidates, len(best.hubs) or candidates.fewest)
         # The cutoff that stands in for a best set holds at one demand only.
         model = best.model if best.solution and not best.model.is_nominal else None
         relaxed = relax(model, best.model.potentials, best.costs, candidates, duals, self._cutoff, run)
-        self.work += relaxed.rounds * (100_000 + 4 * n * n + 15 * n * len(candidates.nodes))
+        self._spend(relaxed.rounds * (100_000 + 4 * n * n + 15 * n * len(candidates.nodes)), run)
         return relaxed
 
-    def _try_most_open(self, candidates: Candidates, relaxed: Relaxation, run: Run) -> None:
+    def _try_most_open(self, candidates: Candidates, relaxed: HubBound, run: Run) -> None:
         """Round the relaxation to one set, and solve that if a quick allocation says that it is the best."""
         picks = int(np.clip(round(relaxed.openness.sum()), candidates.picks[0], candidates.picks[-1]))
         picked = candidates.free[np.argsort(-relaxed.openness, kind="stable")[:picks]]
@@ -145,19 +149,19 @@ class Tree:
         if not self.best.is_solved(hubs) and swaps.cost(hubs) < self._cutoff:
             self.best.solve(swaps.descend(hubs), run)
             self.best.solve(hubs, run)
-        self.work += swaps.work
+        self._spend(swaps.work, run)
 
-    def _list(self, candidates: Candidates, bound: float) -> bool:
+    def _list(self, candidates: Candidates, bound: float, run: Run) -> bool:
         """Replace a branch by those of its sets that their stars leave, if it is small and stars are the stronger."""
         best, costs = self.best, self.best.costs
         n, k = len(costs.demand), len(candidates.required) + candidates.picks[-1]
-        work_a_set = 1000 + n * k * (k + n / 16)
-        if not (best.solution and len(candidates.free) and candidates.has_at_most(LISTING_WORK / work_a_set)):
+        steps_a_set = 1000 + n * k * (k + n / 16)
+        if not (best.solution and len(candidates.free) and candidates.has_at_most(LISTING_STEPS / steps_a_set)):
             return False
         if not self._stars_win():
             return False
         for sets in listed_sets(candidates, 1 + 50_000 // (n * k)):
-            self.work += work_a_set * len(sets)
+            self._spend(steps_a_set * len(sets), run)
             bounds = star_bounds(costs, sets)
             for row in np.flatnonzero(bounds < self._cutoff):
                 self._push(max(bound, bounds[row]), Candidates.only(sets[row]), None)
@@ -178,7 +182,7 @@ class Tree:
         else:
             self._push(bound, Candidates.only(hubs), None)
 
-    def _split(self, candidates: Candidates, bound: float, relaxed: Relaxation, undecided: np.ndarray) -> None:
+    def _split(self, candidates: Candidates, bound: float, relaxed: HubBound, undecided: np.ndarray) -> None:
         """Branch on whether a zone holds a hub."""
         self.branchings += 1
         openness = relaxed.openness[undecided]

@@ -15,6 +15,7 @@ from ..solution import Solution
 from ..studies.cases.case import Case
 from ..studies.comparing.comparison import Comparison
 from ..support.labels import printable
+from ..support.tolerances import is_overloaded
 from .style import BLUE, INK, ORANGE, RED, canvas, legend
 
 PALE = 0.35
@@ -40,7 +41,7 @@ def loads(result: Solution | Comparison | pd.DataFrame, ax: Axes | None = None) 
         if (worst > load).any():
             ax.barh(y, worst - load, height, left=load, color=to_rgba(colour, PALE), lw=0)
             keys[f"{name}in the worst case"] = Patch(color=to_rgba(colour, PALE), lw=0)
-        over = worst > limits * (1 + 1e-12)
+        over = is_overloaded(worst, limits, table["nodes"].sum())
         if over.any():
             style: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": RED, "lw": 0.8}
             ax.barh(y[over], (worst - limits)[over], height, left=limits[over], **style)

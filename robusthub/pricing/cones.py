@@ -1,23 +1,18 @@
-"""A protected capacity as the repair sees it: each hub's true worst load, kept up to date as nodes move.
-
-Under a 2-norm, the worst load of the nodes x at a hub is ``a . x + radius * (x' G x) ** (1 / 2)``. Where the nodes
-vary independently G is diagonal, and any other power serves too.
-"""
+"""A constraint's `HubNorms` as the repair sees them: each hub's true excess, kept up to date as nodes move."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.side import SideConstraints
-from ..evaluate import Objective
+from ..constraints.base import HubNorms
 from ..support.compiling import kernel
-
-# Above this, powers of the nodes' sizes lose too many digits.
-LARGEST_POWER = 8
 
 
 class Cones(NamedTuple):
-    """The worst loads of k hubs, or of none. Arrays by node hold the m movable nodes alone."""
+    """``a . x + radius * (x' G x) ** root`` for the nodes x of each of k hubs, or of none.
+
+    Arrays by node hold the m movable nodes alone.
+    """
 
     #: (m,) a, and (m, m) G.
     by_node: np.ndarray
@@ -33,32 +28,18 @@ class Cones(NamedTuple):
 NO_CONES = Cones(np.zeros(0), np.zeros((0, 0)), 0.0, 1.0, np.zeros(0), np.zeros(0), np.zeros((0, 0)))
 
 
-def has_cones(objective: Objective, side: SideConstraints | None) -> bool:
-    """Whether there is one protected capacity, and its worst loads have this form."""
-    if side is None or len(side.protected) != 1 or not objective.protects_loads:
-        return False
-    q, loads = objective.load_uncertainty.pooling_norm, objective.loads(side.protected[0].counts)
-    return q == 2 or (q is not None and q <= LARGEST_POWER and loads.sizes is not None)
-
-
-def cones_of(objective: Objective, side: SideConstraints | None, chosen: np.ndarray, movable: np.ndarray) -> Cones:
+def cones_of(norms: HubNorms | None, chosen: np.ndarray, movable: np.ndarray) -> Cones:
     """The cones at an allocation."""
-    if side is None or not has_cones(objective, side):
+    if norms is None:
         return NO_CONES
-    [capacity], uncertainty = side.protected, objective.load_uncertainty
-    loads, q = objective.loads(capacity.counts), uncertainty.pooling_norm or 2
-    x, radius = np.eye(len(capacity.limit))[chosen], uncertainty.protection(np.ones(1))
-    if loads.sizes is None:
-        gram = loads.gram
-    else:
-        gram, radius = np.diag((loads.sizes / loads.sizes.max()) ** q), radius * loads.sizes.max()
-    cross = gram @ x
+    x = np.eye(len(norms.limit))[chosen]
+    cross = norms.gram @ x
     return Cones(
-        loads.by_node[movable],
-        np.ascontiguousarray(gram[np.ix_(movable, movable)]),
-        float(radius),
-        1 / q,
-        loads.nominal(chosen) - capacity.limit * (1 - 1e-11),
+        norms.by_node[movable],
+        np.ascontiguousarray(norms.gram[np.ix_(movable, movable)]),
+        float(norms.radius),
+        norms.root,
+        np.bincount(chosen, norms.by_node, len(norms.limit)) - norms.limit * (1 - 1e-11),
         (cross * x).sum(axis=0),
         np.ascontiguousarray(cross[movable].T),
     )

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ..exact.effort import Effort
+from ..support.run import Run
 from .goals import Goal
-from .load_cuts import load_cuts
+from .master import Hinges, Mix, solve_master
 from .oracle import Oracle, Priced
-from .rows import Rows, excess
+from .planes import Planes
+from .rows import Rows, excess, rows_of_planes
 from .shifts import Column, Shifts
 
 # The bound is good enough when more work could close only this share of what it lacks.
@@ -23,6 +25,14 @@ MAX_ROUNDS, MAX_COLUMNS = 300, 80
 OVERHEAD = 1_000_000
 
 
+class Learnt(NamedTuple):
+    """What the master of a branch starts from: rows that every feasible allocation meets, planes, and columns."""
+
+    rows: Rows
+    planes: Planes
+    columns: list[Column]
+
+
 class Generation:
     """The relaxation of one branch: the best mix of the allocations within ``alive``.
 
@@ -32,24 +42,13 @@ class Generation:
         The search that gave the highest bound.
     shares
         The share of each of the ``columns`` in the last mix.
-    row_prices
-        The last master's, for all ``rows``.
     """
 
-    def __init__(
-        self,
-        goal: Goal,
-        shifts: Shifts,
-        oracle: Oracle,
-        alive: np.ndarray,
-        rows: Rows,
-        columns: list[Column],
-        effort: Effort,
-    ) -> None:
-        self._goal, self._shifts, self._oracle, self._effort = goal, shifts, oracle, effort
-        self.alive, self.rows, self.columns = alive, rows, columns
-        self.shares = np.full(len(columns), 1 / len(columns))
-        self.row_prices = np.zeros(len(rows.limit))
+    def __init__(self, goal: Goal, shifts: Shifts, oracle: Oracle, alive: np.ndarray, start: Learnt, run: Run) -> None:
+        self._goal, self._shifts, self._oracle, self._run = goal, shifts, oracle, run
+        self.alive = alive
+        self.rows, self.planes, self.columns = start
+        self.shares = np.full(len(self.columns), 1 / len(self.columns))
         self.best: Priced | None = None
         self._penalty = 1.0
         self._mix_cost = math.inf  # The least cost of a feasible mix, which no bound here can pass.
@@ -67,19 +66,24 @@ class Generation:
             x[nodes, self.columns[at].chosen] += self.shares[at]
         return x
 
+    def excess_of_mix(self, rows: Rows) -> np.ndarray:
+        """By how much the last mix passes the limit of each of some rows."""
+        used = np.flatnonzero(self.shares)
+        return self._excess(rows, [self.columns[at] for at in used]) @ self.shares[used]
+
     def run(self, raise_bound: Callable[[float], None]) -> None:
         """Go on until the bound passes the cutoff, or cannot come much nearer to it."""
-        while not self._is_good_enough() and not self._effort.stopped and self._rounds < MAX_ROUNDS:
+        while not self._is_good_enough() and not self._run.stopped and self._rounds < MAX_ROUNDS:
             self._rounds += 1
-            self._effort.steps += self._steps_beside_the_search()
+            self._run.spend(self._steps_beside_the_search())
             if not self._round(raise_bound):
                 return
 
     def _steps_beside_the_search(self) -> int:
         """A round passes over all lanes a few times for each shift, and for each column in the mix."""
-        objective = self._goal.objective
-        passes = 3 if objective.is_nominal else 3 * (1 + len(self._shifts.changes) + np.count_nonzero(self.shares))
-        return OVERHEAD + objective.loadings.nnz + int(passes) * objective.network.demand.size
+        transport = self._goal.problem.transport
+        passes = 3 if transport.is_nominal else 3 * (1 + len(self._shifts.changes) + np.count_nonzero(self.shares))
+        return OVERHEAD + transport.loadings.nnz + int(passes) * transport.network.demand.size
 
     def _is_good_enough(self) -> bool:
         if max(self.bound, 0.0) >= self._goal.cutoff:
@@ -89,28 +93,18 @@ class Generation:
 
     def _round(self, raise_bound: Callable[[float], None]) -> bool:
         """Solve the master, learn from its mix, and price. Returns whether another round could do better."""
-        goal, shifts = self._goal, self._shifts
-        shift_weights, fine = self._mix()
+        goal, mix = self._goal, self._mix()
+        tangent = self.planes.added_to(self._shifts.tangent(mix.shift_weights), mix.plane_weights)
+        self._shifts.make_room(mix.shift_weights)
         lacking = goal.cutoff - max(self.bound, 0.0)
-        tolerance = max(1e-3 * lacking if self.best else 0.0, 1e-11 * goal.cutoff)
-        demand = shifts.demand(shift_weights)
-        shifts.make_room(shift_weights)
-        protection, new_shift = shifts.learn(self.columns, self.shares, tolerance)
-        cuts = load_cuts(goal.loads_objective, goal.side, self.fractional, 1e-5)
-        if len(cuts.limit):
-            self.rows = self.rows.plus(cuts)
-            self.row_prices = np.append(self.row_prices, np.zeros(len(cuts.limit)))
-        elif not fine:
-            nominal = np.array([column.nominal for column in self.columns])
-            self._mix_cost = min(self._mix_cost, float(nominal @ self.shares) + protection)
-        learnt = new_shift or len(cuts.limit) > 0
+        learnt = self._learn(mix, tolerance=max(1e-3 * lacking if self.best else 0.0, 1e-11 * goal.cutoff))
         if self._is_good_enough() or (learnt and self._rounds == 1):
             return True
 
-        start = self.columns[self.shares.argmax()].chosen
+        start, row_prices = self.columns[self.shares.argmax()].chosen, self.rows.padded(mix.row_prices)
         accuracy = max(0.01 * min(lacking, self._mix_cost - self.bound) if self.best else 0.0, 1e-11 * goal.cutoff)
         priced = self._oracle.price(
-            demand, self.rows, self.row_prices, self.alive, start, goal.cutoff, accuracy, self._effort, raise_bound
+            tangent, self.rows, row_prices, self.alive, start, goal.cutoff, accuracy, self._run, raise_bound
         )
         if priced.bound > self.bound or self.best is None:
             self.best = priced
@@ -118,43 +112,64 @@ class Generation:
         if priced.bound >= goal.cutoff or priced.note:
             return False
         if self._add(priced.chosen) or learnt:
-            if fine and self.row_prices.any() and self._rounds % 8 == 0:
+            if mix.is_fined and self._rounds % 8 == 0:
                 self._penalty = min(4 * self._penalty, LARGEST_PENALTY)
             return True
-        if fine and self._penalty < LARGEST_PENALTY:
+        if mix.is_fined and self._penalty < LARGEST_PENALTY:
             self._penalty *= 10
             return True
         return False
 
-    def _mix(self) -> tuple[np.ndarray, float]:
-        """Solve the master. Returns its weights on the shifts, and what its mix pays for broken rows."""
-        shifts, cutoff = self._shifts, self._goal.cutoff
-        if len(self.columns) > MAX_COLUMNS:
-            ranks = np.argsort(-self.shares - 1e-12 * np.arange(len(self.shares)), kind="stable")
-            kept = max(MAX_COLUMNS // 2, np.count_nonzero(self.shares > 1e-7) + 10)
-            self.columns = [self.columns[at] for at in np.sort(ranks[:kept])]
-        nominal, additions = shifts.costs(self.columns)
-        over = self._excess(self.columns)
-        self.row_prices = np.zeros(len(self.rows.limit))
-        if len(self.columns) == 1 and not over.max(initial=0.0) > 0:
-            self.shares = np.ones(1)
-            return shifts.worst_weights(additions[:, 0]), 0.0
+    def _learn(self, mix: Mix, tolerance: float) -> bool:
+        """Add the shift, the planes and the cuts that the master lacks at its mix. Returns whether there were any."""
+        problem, x, planes = self._goal.problem, self.fractional, self.planes
+        protection, new_shift = self._shifts.learn(self.columns, self.shares, tolerance)
+        cost = protection + float(np.array([column.nominal for column in self.columns]) @ self.shares)
+        if problem.terms:
+            self.planes, cost_of_terms = planes.learn(problem.terms, x, self.excess_of_mix(planes.rows), tolerance)
+            cost += cost_of_terms
+        cuts = problem.cuts(x, 1e-5)
+        if cuts:
+            self.rows = self.rows.plus(rows_of_planes(cuts, x.shape))
+        elif not mix.breaks_rows:
+            self._mix_cost = min(self._mix_cost, cost)
+        return new_shift or bool(cuts) or len(self.planes.term) > len(planes.term)
 
-        from .master import solve_master  # Most searches for ties end before they need Clarabel.
+    def _mix(self) -> Mix:
+        """Solve the master, and keep its shares."""
+        shifts, cutoff = self._shifts, self._goal.cutoff
+        self._drop_idle_columns()
+        nominal, additions = shifts.costs(self.columns)
+        over, heights = self._excess(self.rows, self.columns), self._excess(self.planes.rows, self.columns)
+        if len(self.columns) == 1 and not (over > 0).any() and not (heights > 0).any():
+            self.shares = np.ones(1)
+            return Mix(self.shares, shifts.worst_weights(additions[:, 0]), np.zeros(len(over)), np.zeros(len(heights)))
 
         sizes = nominal + (shifts.radius or 1.0) * abs(additions).max(axis=0, initial=0.0)
         usable = sizes <= max(TOO_DEAR * cutoff, sizes.min())
-        penalty = self._penalty * cutoff / self.rows.spans(self.alive)
-        mix = solve_master(nominal[usable], additions[:, usable], shifts.radius, over[:, usable], penalty, cutoff / 100)
+        rows = Hinges(over[:, usable], np.arange(len(over)), self._penalty * cutoff / self.rows.spans(self.alive))
+        planes = Hinges(heights[:, usable], self.planes.term, self._rates_of_terms())
+        mix = solve_master(nominal[usable], additions[:, usable], shifts.radius, rows, planes, cutoff / 100)
         self.shares = np.zeros(len(self.columns))
         self.shares[usable] = mix.shares
-        self.row_prices = mix.row_prices
-        return mix.shift_weights, mix.fine
+        return mix
 
-    def _excess(self, columns: list[Column]) -> np.ndarray:
-        if not len(self.rows.limit):
+    def _rates_of_terms(self) -> np.ndarray:
+        """What the master pays of each term: all, unless it is as steep as a hard limit, and is fined like one."""
+        spans = self.planes.by_term(self.planes.rows.spans(self.alive), len(self._goal.problem.terms))
+        most = 10 * self._penalty * self._goal.cutoff
+        return most / np.maximum(spans, most)
+
+    def _drop_idle_columns(self) -> None:
+        if len(self.columns) > MAX_COLUMNS:
+            ranks = np.argsort(-self.shares - 1e-12 * np.arange(len(self.shares)), kind="stable")
+            kept = max(MAX_COLUMNS // 2, np.count_nonzero(self.shares > 1e-7) + MAX_COLUMNS // 8)
+            self.columns = [self.columns[at] for at in np.sort(ranks[:kept])]
+
+    def _excess(self, rows: Rows, columns: list[Column]) -> np.ndarray:
+        if not len(rows.limit):
             return np.zeros((0, len(columns)))
-        return excess(self.rows, np.array([column.chosen for column in columns]), self.alive.shape[1])
+        return excess(rows, np.array([column.chosen for column in columns]), self.alive.shape[1])
 
     def _add(self, chosen: np.ndarray) -> bool:
         """Add an allocation as a column, and offer it if it may serve. Returns whether it is new."""
@@ -165,7 +180,7 @@ class Generation:
         self.shares = np.append(self.shares, 0.0)
         self._shifts.costs([column])
         cost = column.nominal + self._shifts.protection(column.additions)
-        if cost < self._goal.cutoff and not self._excess([column]).max(initial=0.0) > 0:
+        if cost < self._goal.cutoff and not (self._excess(self.rows, [column]) > 0).any():
             self._goal.offer(chosen)
         elif cost > 100 * self._goal.cutoff:
             self._oracle.learn_from(chosen)

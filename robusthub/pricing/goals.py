@@ -1,24 +1,22 @@
 """What a tree looks for: such as the optimum, or any feasible allocation."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 
 import numpy as np
 
-from ..constraints.side import SideConstraints
-from ..evaluate import Objective
-from ..exact.effort import Effort
 from ..improve.incumbent import Incumbent
+from ..problem import Problem
+from ..support.run import Run
+from ..terms.transport import Transport
 from .rows import Rows
 
 
 class Goal(ABC):
-    """A tree offers its goal every allocation whose cost under ``objective`` may be below the cutoff.
+    """A tree offers its goal every feasible allocation of ``problem`` whose cost may be below the cutoff."""
 
-    ``loads_objective`` has the set that protected capacities hold over.
-    """
-
-    def __init__(self, objective: Objective, loads_objective: Objective, side: SideConstraints | None) -> None:
-        self.objective, self.loads_objective, self.side = objective, loads_objective, side
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
 
     @property
     @abstractmethod
@@ -32,21 +30,21 @@ class Goal(ABC):
     def raise_bound(self, bound: float) -> None:  # noqa: B027
         """Learn that no feasible allocation costs less."""
 
-    def settles(self, alive: np.ndarray, rows: Rows, effort: Effort) -> bool:
+    def settles(self, alive: np.ndarray, rows: Rows, run: Run) -> bool:
         """Whether the goal has dealt with a branch by means of its own, so that it need not be split."""
         return False
 
 
 class Optimum(Goal):
-    """An incumbent that is within ``slack`` of the best. It must have an allocation or a ceiling."""
+    """An incumbent that is within ``slack`` of the best. It must have an allocation or a cutoff."""
 
     def __init__(self, best: Incumbent, slack: float) -> None:
-        super().__init__(best.objective, best.objective, best.side)
+        super().__init__(best.problem)
         self._best, self._slack = best, slack
 
     @property
     def cutoff(self) -> float:
-        return min(self._best.cost * (1 - self._slack), self._best.ceiling)
+        return min(self._best.cost * (1 - self._slack), self._best.cutoff)
 
     def offer(self, chosen: np.ndarray) -> None:
         self._best.offer(chosen)
@@ -59,9 +57,9 @@ class AnyAllocation(Goal):
     """A first allocation for an incumbent. All cost nothing here, so a bound above zero proves that there is none."""
 
     def __init__(self, best: Incumbent) -> None:
-        network = best.objective.network
+        network = best.problem.network
         free = network.replace(collection=0 * network.collection, distribution=None, transfer=0 * network.transfer)
-        super().__init__(Objective(free), best.objective, best.side)
+        super().__init__(replace(best.problem, transport=Transport(free), terms=()))
         self._best = best
 
     @property

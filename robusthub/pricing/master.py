@@ -1,15 +1,17 @@
 """The master: the best mix of known allocations, as a small conic program for Clarabel.
 
-With shares w of the columns, their nominal costs c, additions A and excesses E over the limits of the rows::
+With shares w of the columns, their nominal costs c, additions A, excesses E over the limits of the rows, and heights
+H_j of the planes of each further term j::
 
-    minimise    c . w + t + penalty . s
-    subject to  sum(w) = 1,   w >= 0,   E w <= s,   s >= 0,
+    minimise    c . w + t + penalty . s + sum_j h_j
+    subject to  sum(w) = 1,   w >= 0,   E w <= s,   s >= 0,   H_j w <= h_j,   h >= 0,
                 t >= radius * ||A w||_2      for a round set,
                 t >= max(0, A w)             for any other.
 
 Nothing rests on its accuracy: its duals only tell the oracle where to look.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import clarabel
@@ -17,16 +19,31 @@ import numpy as np
 from scipy import sparse
 
 
+class Hinges(NamedTuple):
+    """Groups of (rows, columns) ``heights``. A group pays its rate times its highest row at the mix, if above 0."""
+
+    heights: np.ndarray
+    group: np.ndarray
+    rates: np.ndarray
+
+    def are_paid(self, shares: np.ndarray) -> np.ndarray:
+        """Which rows a mix lifts above 0, by more than the solver's tolerance."""
+        return self.heights @ shares > 1e-7 * abs(self.heights).max(axis=1)
+
+
 class Mix(NamedTuple):
-    """A solved master: the columns' shares, and its duals on the shifts and on the rows."""
+    """A solved master: the columns' shares, and its duals on the shifts, the rows and the planes."""
 
     shares: np.ndarray
     shift_weights: np.ndarray
     row_prices: np.ndarray
-    #: What the mix pays for the rows that it breaks.
-    fine: float
+    plane_weights: np.ndarray
+    breaks_rows: bool = False
+    #: Whether it breaks a row, or has paid only a part of some term. A larger penalty would then change it.
+    is_fined: bool = False
 
 
+@cache
 def _settings() -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose = False
@@ -37,48 +54,53 @@ def _settings() -> Any:
     return settings
 
 
-SETTINGS = _settings()
-
-
 def solve_master(
-    nominal: np.ndarray,
-    additions: np.ndarray,
-    radius: float | None,
-    excess: np.ndarray,
-    penalty: np.ndarray,
-    unit: float,
+    nominal: np.ndarray, additions: np.ndarray, radius: float | None, rows: Hinges, planes: Hinges, unit: float
 ) -> Mix:
     """Solve the master. ``unit`` is the size of a cost difference that matters."""
-    columns = len(nominal)
-    broken = np.flatnonzero(excess.max(axis=1) > 0)  # No mix breaks the other rows.
-    row_units = abs(excess[broken]).max(axis=1)
-    rows, variables = len(broken), columns + len(broken) + 1
-    protection, cone = _protection_rows(additions / unit, radius)
+    both = Hinges(*map(np.concatenate, zip(rows, planes._replace(group=planes.group + len(rows.rates)), strict=True)))
+    shares, shift_weights, prices = _solve(
+        nominal / unit, additions / unit, radius, both._replace(rates=both.rates / unit)
+    )
+    row_prices, plane_weights = np.split(prices * unit, [len(rows.group)])
+    breaks_rows = bool(rows.are_paid(shares).any())
+    is_fined = breaks_rows or bool((planes.rates[planes.group[planes.are_paid(shares)]] < 1).any())
+    return Mix(shares, shift_weights, row_prices, plane_weights, breaks_rows, is_fined)
 
-    matrix = np.zeros((1 + columns + 2 * rows + len(protection), variables))
-    total, signs, limits, tail = np.split(matrix, np.cumsum([1, columns + rows, rows]))
+
+def _solve(
+    nominal: np.ndarray, additions: np.ndarray, radius: float | None, hinges: Hinges
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shares, the weights of the shifts, and the price of each row of the hinges."""
+    lifted = np.flatnonzero(hinges.heights.max(axis=1) > 0)  # No mix pays for the other rows.
+    groups, group = np.unique(hinges.group[lifted], return_inverse=True)
+    sizes = np.zeros(len(groups))
+    np.maximum.at(sizes, group, abs(hinges.heights[lifted]).max(axis=1))
+    columns, rows, signed = len(nominal), len(lifted), len(nominal) + len(groups)
+    protection, cone = _protection_rows(additions, radius)
+
+    matrix = np.zeros((1 + signed + rows + len(protection), signed + 1))
+    total, signs, limits, tail = np.split(matrix, np.cumsum([1, signed, rows]))
     total[0, :columns] = 1
     np.fill_diagonal(signs, -1)
-    limits[:, :columns] = excess[broken] / row_units[:, None]
-    np.fill_diagonal(limits[:, columns:], -1)
+    limits[:, :columns] = hinges.heights[lifted] / sizes[group, None]
+    limits[np.arange(rows), columns + group] = -1
     tail[:, :columns] = protection[:, :-1]
     tail[:, -1] = protection[:, -1]
     right_side = np.zeros(len(matrix))
     right_side[0] = 1
-    costs = np.concatenate([(nominal - nominal.min()) / unit, penalty[broken] * row_units / unit, [1.0]])
-    cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(columns + 2 * rows), cone(len(protection))]
+    costs = np.concatenate([nominal - nominal.min(), hinges.rates[groups] * sizes, [1.0]])
+    cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(signed + rows), cone(len(protection))]
 
-    no_quadratic = sparse.csc_matrix((variables, variables))
-    solved = clarabel.DefaultSolver(no_quadratic, costs, _compressed(matrix), right_side, cones, SETTINGS).solve()
+    no_quadratic = sparse.csc_matrix((len(costs), len(costs)))
+    solved = clarabel.DefaultSolver(no_quadratic, costs, _compressed(matrix), right_side, cones, _settings()).solve()
     primal, dual = (np.nan_to_num(np.array(values), posinf=0, neginf=0) for values in (solved.x, solved.z))
 
     shares = np.where(primal[:columns] > 1e-9, primal[:columns], 0.0)
     shares = shares / shares.sum() if shares.any() else np.full(columns, 1 / columns)
-    row_prices = np.zeros(len(excess))
-    row_prices[broken] = (dual[1 + columns + rows :][:rows] * unit / row_units).clip(0, penalty[broken])
-    on_shifts = dual[len(matrix) - len(additions) :]
-    fine = float(penalty[broken] @ (excess[broken] @ shares - 1e-7 * row_units).clip(0))
-    return Mix(shares, on_shifts * (1.0 if radius is None else radius), row_prices, fine)
+    prices = np.zeros(len(hinges.group))
+    prices[lifted] = (dual[1 + signed :][:rows] / sizes[group]).clip(0, hinges.rates[groups][group])
+    return shares, dual[len(matrix) - len(additions) :] * (1.0 if radius is None else radius), prices
 
 
 def _protection_rows(additions: np.ndarray, radius: float | None) -> tuple[np.ndarray, Any]:

@@ -24,7 +24,7 @@ class Movable(NamedTuple):
     chosen: np.ndarray
 
 
-class Limits(NamedTuple):
+class FinedLimits(NamedTuple):
     """The rows, and then the cones. Choice c of the movable nodes has the entries ``start[c]`` to ``start[c + 1]``."""
 
     start: np.ndarray
@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 
 @kernel
-def oscillate(nodes: Movable, limits: Limits, cones: Cones, best: np.ndarray, steps: int) -> bool:
+def oscillate(nodes: Movable, limits: FinedLimits, cones: Cones, best: np.ndarray, steps: int) -> bool:
     """Put the cheapest feasible hubs found into ``best``. Returns whether there were any."""
     m, k = nodes.costs.shape
     over, fines, first_cone = limits.over, limits.fines, len(limits.over) - len(cones.linear)
@@ -83,7 +83,7 @@ def oscillate(nodes: Movable, limits: Limits, cones: Cones, best: np.ndarray, st
 
 
 @kernel
-def _best_move(nodes: Movable, limits: Limits, cones: Cones, total_fine: float, gain: float) -> Step:
+def _best_move(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: float, gain: float) -> Step:
     costs, (m, k) = nodes.costs, nodes.costs.shape
     step = Step(NOBODY, 0, NOBODY)
     for a in range(m):
@@ -100,7 +100,7 @@ def _best_move(nodes: Movable, limits: Limits, cones: Cones, total_fine: float, 
 
 
 @kernel
-def _best_swap(nodes: Movable, limits: Limits, cones: Cones, total_fine: float, gain: float) -> tuple[Step, int]:
+def _best_swap(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: float, gain: float) -> tuple[Step, int]:
     """The swap, and the work that finding it took."""
     demand, transfer, costs, chosen = nodes
     m, k = costs.shape
@@ -124,7 +124,7 @@ def _best_swap(nodes: Movable, limits: Limits, cones: Cones, total_fine: float, 
 
 
 @kernel
-def _move_in_rows(limits: Limits, old: int, new: int) -> float:
+def _move_in_rows(limits: FinedLimits, old: int, new: int) -> float:
     """Take one choice out of the rows, and put another in. Returns the change in the fines."""
     start, row, weight, over, fines = limits
     change = 0.0
@@ -137,7 +137,7 @@ def _move_in_rows(limits: Limits, old: int, new: int) -> float:
 
 
 @kernel
-def _exchange_in_cones(limits: Limits, cones: Cones, s: int, t: int, a: int, b: int) -> float:
+def _exchange_in_cones(limits: FinedLimits, cones: Cones, s: int, t: int, a: int, b: int) -> float:
     """The change in the cones' fines if node a went from hub s to t, and node b the other way."""
     change, first_cone = 0.0, len(limits.over) - len(cones.linear)
     if len(cones.linear):
@@ -148,7 +148,7 @@ def _exchange_in_cones(limits: Limits, cones: Cones, s: int, t: int, a: int, b: 
 
 
 @kernel
-def _make_move(nodes: Movable, limits: Limits, cones: Cones, a: int, new: int) -> float:
+def _make_move(nodes: Movable, limits: FinedLimits, cones: Cones, a: int, new: int) -> float:
     """Move a node, and bring the other nodes' costs up to date. Returns the change in the cost."""
     demand, transfer, costs, chosen = nodes
     old, (m, k) = chosen[a], costs.shape

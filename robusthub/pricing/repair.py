@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ..exact.lanes import frozen
 from ..improve.moves import hub_costs
-from .cones import cones_of, has_cones
+from ..support.run import Run
+from ..terms.base import Tangent
+from .cones import cones_of
 from .goals import Goal
-from .load_cuts import load_cuts
-from .oscillation import Limits, Movable, oscillate
-from .rows import Rows, excess
+from .oscillation import FinedLimits, Movable, oscillate
+from .rows import Rows, excess, rows_of_planes
 
 # A broken limit is first fined by its price, and this share of the mean cost of a unit of its weight.
 FIRST_FINE = 0.02
@@ -16,37 +18,40 @@ FIRST_FINE = 0.02
 class Repair:
     """Finds allocations for a goal. ``given`` are the user's rows, with which the rows of every branch begin."""
 
-    def __init__(self, goal: Goal, given: Rows) -> None:
-        self._goal, self._given = goal, given
-        self._has_cones = has_cones(goal.loads_objective, goal.side)
+    def __init__(self, goal: Goal, given: Rows, run: Run) -> None:
+        self._goal, self._given, self._run = goal, given, run
+        curved = [constraint for constraint in goal.problem.constraints if constraint.excesses]
+        self._norms = curved[0].hub_norms() if len(curved) == 1 else None
 
     def offer(
-        self, demand: np.ndarray, rows: Rows, row_prices: np.ndarray, alive: np.ndarray, start: np.ndarray, steps: int
+        self, tangent: Tangent, rows: Rows, row_prices: np.ndarray, alive: np.ndarray, start: np.ndarray, steps: int
     ) -> None:
-        """Offer the cheapest allocation found within ``alive``, at one demand.
+        """Offer the cheapest allocation found within ``alive``, at one tangent of the cost.
 
-        Cones stand in for the load cuts where they can. Elsewhere an allocation may overload a hub in its worst
-        case, and is then repaired again with a cut that says so.
+        Cones stand in for a constraint's cuts where they can. Elsewhere an allocation may meet the rows and yet break
+        a constraint. It is then repaired again, with a cut that says so.
         """
         goal, row_prices, k = self._goal, rows.padded(row_prices), alive.shape[1]
         hub_prices = np.zeros(0)
-        if self._has_cones:
+        if self._norms:
             given = len(self._given.limit)
-            hub_prices = np.bincount(rows.choice[rows.start[given:-1]] % k, row_prices[given:], k).astype(float)
+            hub_prices = np.bincount(rows.hub[given:], row_prices[given:], k).astype(float)
             rows, row_prices = self._given, row_prices[:given]
         for _ in range(5):
-            found = self._search(demand, rows, rows.padded(row_prices), hub_prices, alive, start, steps)
+            if self._run.stopped:
+                return
+            found = self._search(tangent, rows, rows.padded(row_prices), hub_prices, alive, start, steps)
             if found is None:
                 return
-            cuts = load_cuts(goal.loads_objective, goal.side, np.eye(k)[found], 0.0)
-            if not len(cuts.limit):
+            cuts = goal.problem.cuts(np.eye(k)[found], 0.0)
+            if not cuts:
                 goal.offer(found)
                 return
-            rows, start = rows.plus(cuts), found
+            rows, start = rows.plus(rows_of_planes(cuts, alive.shape)), found
 
     def _search(
         self,
-        demand: np.ndarray,
+        tangent: Tangent,
         rows: Rows,
         row_prices: np.ndarray,
         hub_prices: np.ndarray,
@@ -54,18 +59,17 @@ class Repair:
         start: np.ndarray,
         steps: int,
     ) -> np.ndarray | None:
-        goal, network = self._goal, self._goal.objective.network
         chosen, movable = start.astype(np.intp), np.flatnonzero(alive.sum(axis=1) > 1)
-        costs = np.where(alive, hub_costs(network, demand, chosen), np.inf)
-        among = np.ascontiguousarray(demand[np.ix_(movable, movable)])
-        nodes = Movable(among, network.transfer, costs[movable], chosen[movable])
-        cones = cones_of(goal.loads_objective, goal.side, chosen, movable)
+        costs = np.where(alive, hub_costs(tangent, chosen), np.inf)
+        among = np.ascontiguousarray(tangent.demand[np.ix_(movable, movable)])
+        nodes = Movable(among, frozen(tangent.transfer), costs[movable], chosen[movable])
+        cones = cones_of(self._norms, chosen, movable)
 
         prices = np.append(row_prices, hub_prices)
         spans = np.append(rows.spans(alive), np.full(len(hub_prices), cones.by_node.sum() or 1.0))
         size = abs(costs[np.arange(len(chosen)), chosen]).sum() or 1.0
         over = np.append(excess(rows, chosen[None], alive.shape[1]), np.zeros(len(hub_prices)))
-        limits = Limits(*_entries_by_choice(rows, movable, alive.shape), over, prices + FIRST_FINE * size / spans)
+        limits = FinedLimits(*_entries_by_choice(rows, movable, alive.shape), over, prices + FIRST_FINE * size / spans)
 
         best = np.empty(len(movable), dtype=np.intp)
         if not oscillate(nodes, limits, cones, best, steps):

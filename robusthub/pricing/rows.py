@@ -3,23 +3,28 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..constraints.side import SideConstraints, rounding_share
+from ..constraints.linear_rows import LinearRows
 from ..support.compiling import kernel
+from ..support.tolerances import CANCELLATION, rounding_share
+from ..terms.base import Plane
 
 
 class Rows(NamedTuple):
     """Row r says that ``weight[e] * x[choice[e]]``, summed from ``start[r]`` to ``start[r + 1]``, is at most its limit.
 
     A choice is ``node * k + hub``, and they rise within a row. Every row is looser than its source by more than
-    our sums can lose to rounding, so it never excludes an allocation that `Objective.meets` accepts.
+    our sums can lose to rounding, so it never excludes an allocation that `Problem.is_feasible` accepts.
     """
 
     start: np.ndarray
     choice: np.ndarray
     weight: np.ndarray
     limit: np.ndarray
+    #: The hub of each row that was a plane of one hub. Otherwise -1.
+    hub: np.ndarray
 
     @property
     def row_of_entry(self) -> np.ndarray:
@@ -33,7 +38,7 @@ class Rows(NamedTuple):
     def only(self, kept: np.ndarray) -> "Rows":
         """The rows in a mask."""
         entries, start = kept[self.row_of_entry], np.append(0, np.diff(self.start)[kept].cumsum())
-        return Rows(start, self.choice[entries], self.weight[entries], self.limit[kept])
+        return Rows(start, self.choice[entries], self.weight[entries], self.limit[kept], self.hub[kept])
 
     def padded(self, row_prices: np.ndarray) -> np.ndarray:
         """Prices for all rows, given those of the first ones. Rows that were added later have none."""
@@ -59,24 +64,41 @@ class Rows(NamedTuple):
         return weights
 
 
-NO_ROWS = Rows(np.zeros(1, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0))
-
-
-def loosened(start: np.ndarray, choice: np.ndarray, weight: np.ndarray, limit: np.ndarray, share: float) -> Rows:
+def _loosened(
+    start: ArrayLike, choice: ArrayLike, weight: np.ndarray, limit: np.ndarray, hub: ArrayLike, share: float
+) -> Rows:
     """Rows that give way by a share of each term."""
-    return Rows(start.astype(np.intp), choice.astype(np.intp), weight - share * abs(weight), limit + share * abs(limit))
+    start, choice, hub = (np.array(places, dtype=np.intp) for places in (start, choice, hub))
+    return Rows(start, choice, weight - share * abs(weight), limit + share * abs(limit), hub)
 
 
-def rows_of(side: SideConstraints | None, n: int) -> Rows:
-    """The user's constraints on n nodes. An equality becomes two rows."""
-    if side is None or not len(side.limit):
+NO_ROWS = _loosened([0], [], np.zeros(0), np.zeros(0), [], 0.0)
+
+
+def rows_of(given: LinearRows | None, n: int) -> Rows:
+    """The linear rows of the constraints on n nodes. An equality becomes two rows."""
+    if given is None:
         return NO_ROWS
-    given = sparse.csr_array(side.matrix)
-    matrix = sparse.vstack([given, -given[side.equal]], format="csr")
+    by_row = sparse.csr_array(given.matrix)
+    matrix = sparse.vstack([by_row, -by_row[given.equal]], format="csr")
     matrix.eliminate_zeros()
     matrix.sort_indices()
-    limit, share = np.concatenate([side.limit, -side.limit[side.equal]]), 4 * rounding_share(n)
-    return loosened(matrix.indptr, matrix.indices, matrix.data, _whole_limits(matrix, limit, share), share)
+    share = 4 * rounding_share(n)
+    limit = _whole_limits(matrix, np.concatenate([given.limit, -given.limit[given.equal]]), share)
+    return _loosened(matrix.indptr, matrix.indices, matrix.data, limit, np.full(len(limit), -1), share)
+
+
+def rows_of_planes(planes: list[Plane], shape: tuple[int, ...]) -> Rows:
+    """For each plane on the (n, k) shares, the row that holds it at 0 or below."""
+    if not planes:
+        return NO_ROWS
+    every_choice = np.arange(shape[0] * shape[1]).reshape(shape)
+    start = np.cumsum([0, *(plane.weights.size for plane in planes)])
+    choice = np.concatenate([every_choice[:, plane.columns].ravel() for plane in planes])
+    weight = np.concatenate([plane.weights.ravel() for plane in planes])
+    limit = np.array([-plane.constant for plane in planes])
+    hub = [-1 if plane.hub is None else plane.hub for plane in planes]
+    return _loosened(start, choice, weight, limit, hub, CANCELLATION)
 
 
 def _whole_limits(matrix: sparse.csr_array, limit: np.ndarray, share: float) -> np.ndarray:

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..evaluate import Objective
-from ..network import route_costs
+from ..terms.base import Tangent
+from ..terms.transport import Transport
 from ..uncertainty.norms import norm, shrink, steepest
 
-# The shifts kept hold about this many numbers at most, and there are from 8 to 100 of them.
-MEMORY = 40_000_000
+# The shifts kept hold about this many numbers at most, unless that leaves fewer than the fewest.
+MEMORY, FEWEST_SHIFTS, MOST_SHIFTS = 40_000_000, 8, 100
 
 
 @dataclass(slots=True, eq=False)
@@ -24,37 +24,37 @@ class Column:
 
 
 class Shifts:
-    """Part of the set, spanned by known shifts. It knows the set through ``worst_shift`` and ``pooling_norm`` alone.
+    """Part of the set, spanned by known shifts. It knows the set through its worst shifts and its norm alone.
 
     If the set is round, as a 2-norm makes it, the shifts are orthonormal, and the part is the ball of their span.
-    Otherwise it is the convex hull of the shifts and zero. Either way every point of it is an admitted demand.
+    Otherwise it is the convex hull of the shifts and zero. Either way every point of it lies in the set.
 
     Attributes
     ----------
     radius
         The ball's radius, or None if the set is not round.
     changes
-        (shifts, lanes) how each shift moves the demand.
+        How each shift moves the forecast, a row each.
     """
 
-    def __init__(self, objective: Objective) -> None:
-        self._objective = objective
-        self._most = int(np.clip(MEMORY // objective.network.demand.size, 8, 100))
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._most = int(np.clip(MEMORY // transport.forecast.size, FEWEST_SHIFTS, MOST_SHIFTS))
         self.radius: float | None = None
         self._begin_again()
-        self.move_to(objective)
+        self.move_to(transport)
 
     def _begin_again(self) -> None:
-        self.changes = np.zeros((0, self._objective.network.demand.size))
+        self.changes = np.zeros((0, self._transport.forecast.size))
         self._basis: list[np.ndarray] = []
         self.edition = object()
 
-    def move_to(self, objective: Objective) -> None:
+    def move_to(self, transport: Transport) -> None:
         """Go on at another budget, with the shifts that are still admitted there."""
-        before, uncertainty = self._objective.uncertainty.budget, objective.uncertainty
-        self._objective = objective
-        if uncertainty.pooling_norm == 2:
-            self.radius = 0.0 if objective.is_nominal else uncertainty.protection(np.ones(1))
+        before, uncertainty = self._transport.uncertainty.budget, transport.uncertainty
+        self._transport = transport
+        if transport.bound_set.norm == 2:
+            self.radius = transport.bound_set.radius
         elif uncertainty.budget != before:
             changes = self.changes
             self._begin_again()
@@ -63,13 +63,12 @@ class Shifts:
 
     def costs(self, columns: list[Column]) -> tuple[np.ndarray, np.ndarray]:
         """The columns' nominal costs, and the (shifts, columns) additions to them."""
-        network = self._objective.network
         for column in columns:
             known = len(column.additions) if column.edition is self.edition else 0
             if known < len(self.changes) or column.edition is not self.edition:
-                costs = route_costs(network, column.chosen).ravel()
-                column.nominal = float(np.einsum("l,l", network.demand.ravel(), costs))
-                more = np.einsum("dl,l->d", self.changes[known:], costs)
+                usage = self._transport.usage(column.chosen)
+                column.nominal = float(np.einsum("l,l", self._transport.forecast, usage))
+                more = np.einsum("dl,l->d", self.changes[known:], usage)
                 column.additions, column.edition = np.concatenate([column.additions[:known], more]), self.edition
         return np.array([column.nominal for column in columns]), np.array([column.additions for column in columns]).T
 
@@ -85,30 +84,30 @@ class Shifts:
             return self.radius * steepest(additions, 2)
         return steepest(additions.clip(0), np.inf)
 
-    def demand(self, weights: np.ndarray) -> np.ndarray:
-        """The (n, n) demand at a mix of the shifts, which is first drawn into the known part of the set."""
-        nominal = self._objective.network.demand
-        if not weights.any():
-            return nominal
-        admitted = shrink(weights.clip(0), 1, 1.0) if self.radius is None else shrink(weights, 2, self.radius)
-        return nominal + np.einsum("d,dl->l", admitted, self.changes).reshape(nominal.shape)
+    def tangent(self, weights: np.ndarray) -> Tangent:
+        """The cost of transport at a mix of the shifts, which is first drawn into the known part of the set."""
+        point = self._transport.forecast
+        if weights.any():
+            admitted = shrink(weights.clip(0), 1, 1.0) if self.radius is None else shrink(weights, 2, self.radius)
+            point = point + np.einsum("d,dl->l", admitted, self.changes)
+        return self._transport.tangent_at(point)
 
     def learn(self, columns: list[Column], shares: np.ndarray, tolerance: float) -> tuple[float, bool]:
         """The true protection of a mix of columns, and whether its worst shift was new, by more than ``tolerance``."""
-        objective = self._objective
-        if objective.is_nominal:
+        transport = self._transport
+        if transport.is_nominal:
             return 0.0, False
-        mean_costs = np.zeros(objective.network.demand.size)
+        usage = np.zeros(transport.forecast.size)
         for at in np.flatnonzero(shares):
-            mean_costs += shares[at] * route_costs(objective.network, columns[at].chosen).ravel()
-        exposure = objective.loadings @ mean_costs
-        shift = objective.uncertainty.worst_shift(exposure)
+            usage += shares[at] * transport.usage(columns[at].chosen)
+        exposure = transport.loadings @ usage
+        shift = transport.uncertainty.worst_shift(exposure)
         protection = float(np.einsum("m,m", shift, exposure))
-        if protection <= self.protection(np.einsum("dl,l->d", self.changes, mean_costs)) + tolerance:
+        if protection <= self.protection(np.einsum("dl,l->d", self.changes, usage)) + tolerance:
             return protection, False
         if self.radius is not None:
             shift = self._orthonormal(shift)
-        self.changes = np.vstack([self.changes, shift @ objective.loadings])
+        self.changes = np.vstack([self.changes, shift @ transport.loadings])
         return protection, True
 
     def make_room(self, weights: np.ndarray) -> None:

@@ -6,14 +6,14 @@ constraints most choices stay open through many searches, and this drops them so
 
 import numpy as np
 
-from ..exact.effort import Effort
 from ..exact.lanes import SLICE, Lanes, lone_cost
 from ..support.compiling import kernel, summing_kernel
+from ..support.run import Run
 
 MAX_REPLIES = 20_000_000
 
 
-def sieve(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, effort: Effort) -> None:
+def sieve(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run) -> None:
     """Do most of the work of `drop_dead_ends`, on the same ``alive`` and ``chosen``."""
     n, k = alive.shape
     if lanes.penalty.weight or 2 * n * k * k > MAX_REPLIES:
@@ -21,12 +21,12 @@ def sieve(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, effort: Effort) -
     replies = np.empty((2, k, k, n))
     _tabulate(lanes.transfer, alive, 0, n, replies)
     batch_size, has_changed = max(1, 10 * SLICE // (n * k)), True
-    while has_changed and not effort.stopped:
+    while has_changed and not run.stopped:
         before = np.count_nonzero(alive)
         for first in range(0, n, batch_size):
-            if not effort.stopped:
+            if not run.stopped:
                 _drop(lanes, first, min(first + batch_size, n), alive, chosen, replies)
-        effort.steps += before * n // 2
+        run.spend(before * n // 2)
         has_changed = np.count_nonzero(alive) - n < 0.95 * (before - n)
 
 

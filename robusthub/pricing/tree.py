@@ -8,13 +8,14 @@ import numpy as np
 
 from ..exact import listing
 from ..exact.ascent import Ascent
-from ..exact.effort import Effort
 from ..exact.listing import Listing, narrow
-from .generation import Generation
+from ..support.run import Run
+from .generation import Generation, Learnt
 from .goals import Goal
 from .oracle import Oracle, Priced
+from .planes import Planes
 from .repair import Repair
-from .rows import Rows, excess, propagate
+from .rows import Rows, propagate
 from .shifts import Column, Shifts
 
 # With more branches than this waiting, the tree goes depth first, which needs no more memory.
@@ -22,6 +23,8 @@ MAX_WAITING = 50_000
 # The steps that a branch may at first spend on listing, and on repairing. Either is about what its bound takes.
 LISTING_STEPS, REPAIR_STEPS = 10_000_000, 3_000_000
 MAX_LISTED_NODES = 150
+# The planes of each term that a branch hands on.
+KEPT_PLANES = 6
 
 
 @dataclass(order=True)
@@ -31,8 +34,7 @@ class Branch:
     bound: float
     serial: int
     alive: np.ndarray = field(compare=False)
-    rows: Rows = field(compare=False)
-    columns: list[Column] = field(compare=False)
+    learnt: Learnt = field(compare=False)
 
 
 class Tree:
@@ -43,12 +45,12 @@ class Tree:
     root_columns
         Those of the first branch, which serve again at another budget.
     note
-        Why the tree could not be finished, if the effort was not the cause.
+        Why the tree could not be finished, if the run was not the cause.
     """
 
-    def __init__(self, goal: Goal, shifts: Shifts, rows: Rows, effort: Effort) -> None:
-        self._goal, self._shifts, self._effort = goal, shifts, effort
-        self._oracle = Oracle(goal.objective)
+    def __init__(self, goal: Goal, shifts: Shifts, rows: Rows, run: Run) -> None:
+        self._goal, self._shifts, self._run = goal, shifts, run
+        self._oracle = Oracle(goal.problem.transport)
         self._given_rows = rows
         self._waiting: list[Branch] = []
         self._diving: list[Branch] = []
@@ -60,7 +62,7 @@ class Tree:
 
     def search(self, alive: np.ndarray, columns: list[Column]) -> bool:
         """Search the allocations within ``alive``, starting from some of them. Returns whether it finished."""
-        self._diving = [Branch(0.0, 0, alive.copy(), self._given_rows, columns)]
+        self._diving = [Branch(0.0, 0, alive.copy(), Learnt(self._given_rows, Planes(), columns))]
         while self._diving or self._waiting:
             branch = self._diving.pop() if self._diving else heapq.heappop(self._waiting)
             if branch.bound >= self._goal.cutoff:
@@ -94,12 +96,11 @@ class Tree:
 
     def _explore(self, branch: Branch) -> list[Branch] | None:
         """The branches that replace this one, or None if the work must end."""
-        goal, effort, alive = self._goal, self._effort, branch.alive
-        if self._is_settled(branch.rows, alive):
+        goal, run, alive = self._goal, self._run, branch.alive
+        if self._is_settled(branch.learnt.rows, alive):
             return []
-        generation = Generation(
-            goal, self._shifts, self._oracle, alive, branch.rows, _within(branch.columns, alive), effort
-        )
+        start = branch.learnt._replace(columns=_within(branch.learnt.columns, alive))
+        generation = Generation(goal, self._shifts, self._oracle, alive, start, run)
         generation.run(lambda bound: self._report(branch, bound))
         if self._repairs_now() and generation.best and branch.bound < goal.cutoff:
             self._repair(generation, generation.best)
@@ -108,24 +109,25 @@ class Tree:
         self.root_columns = self.root_columns or columns
         if branch.bound >= goal.cutoff:
             return []
-        if priced is None or priced.note or effort.stopped:
+        if priced is None or priced.note or run.stopped:
             self.note = priced.note if priced else ""
             return None
 
         least, cutoff = priced.bound - priced.offset, goal.cutoff - priced.offset
-        narrowed, ascent = narrow(priced.lanes, alive, priced.chosen, least, cutoff, priced.size_of_terms, effort)
+        narrowed, ascent = narrow(priced.lanes, alive, priced.chosen, least, cutoff, priced.size_of_terms, run)
         rows = generation.rows
         if narrowed is None or self._is_settled(rows, narrowed):
             return []
         if ascent and self._list(ascent, rows, priced):
             return []
         rows = self._binding(generation)
-        if goal.settles(narrowed, rows, effort):
+        if goal.settles(narrowed, rows, run):
             return []
-        if effort.stopped:
+        if run.stopped:
             return None
         parts = _split(narrowed, generation.fractional, self._sizes(generation))
-        return [Branch(branch.bound, next(self._serial), part, rows, columns) for part in parts]
+        learnt = Learnt(rows, _highest_planes(generation), columns)
+        return [Branch(branch.bound, next(self._serial), part, learnt) for part in parts]
 
     def _is_settled(self, rows: Rows, alive: np.ndarray) -> bool:
         """Drop the choices that break a row. Returns whether at most one allocation is left, and offers it."""
@@ -144,17 +146,16 @@ class Tree:
         chosen, rows = generation.fractional.argmax(axis=1), generation.rows
         if len(rows.limit):
             steps = REPAIR_STEPS * (1 if self.branches else 5)
-            Repair(self._goal, self._given_rows).offer(
-                priced.lanes.demand, rows, priced.row_prices, generation.alive, chosen, steps
-            )
-            self._effort.steps += steps
+            repair = Repair(self._goal, self._given_rows, self._run)
+            repair.offer(priced.tangent, rows, priced.row_prices, generation.alive, chosen, steps)
+            self._run.spend(steps)
         else:
             self._goal.offer(chosen)
 
     def _list(self, ascent: Ascent, rows: Rows, priced: Priced) -> bool:
         """Offer the allocations of a narrowed branch one by one. Returns whether that could be finished."""
-        goal, effort, table = self._goal, self._effort, ascent.table
-        if len(table.members) > MAX_LISTED_NODES or not listing.KERNELS.wait(effort.run):
+        goal, run, table = self._goal, self._run, ascent.table
+        if len(table.members) > MAX_LISTED_NODES or not listing.KERNELS.wait(run):
             return False
         k = priced.lanes.prices.shape[1]
         weights, spare = rows.dense((table.nodes * k + table.hubs).astype(np.intp)), np.zeros(0)
@@ -164,22 +165,21 @@ class Tree:
             nodes = np.flatnonzero(settled)
             spare = rows.limit - rows.dense(nodes * k + table.settled[nodes].astype(np.intp)).sum(axis=1)
         allocations = Listing(ascent, weights, spare, rows.padded(priced.row_prices))
-        most_steps = effort.steps + self._listing_steps
-        steps_an_offer = 100_000 + goal.objective.network.demand.size + goal.objective.loadings.nnz
-        while (chosen := allocations.next(goal.cutoff - priced.offset, effort, most_steps)) is not None:
+        most_steps = run.steps + self._listing_steps
+        steps_an_offer = 100_000 + goal.problem.network.demand.size + goal.problem.transport.loadings.nnz
+        while (chosen := allocations.next(goal.cutoff - priced.offset, run, most_steps)) is not None:
             goal.offer(chosen)
-            effort.steps += steps_an_offer
+            run.spend(steps_an_offer)
         share = 2 if allocations.is_complete else 0.7  # Listing gets more steps while it pays, and fewer while not.
         self._listing_steps = int(np.clip(share * self._listing_steps, LISTING_STEPS / 10, 2 * LISTING_STEPS))
         return allocations.is_complete
 
     def _binding(self, generation: Generation) -> Rows:
-        """The given rows, and the load cuts that the mix comes near."""
+        """The given rows, and the cuts that the mix comes near."""
         rows, given = generation.rows, len(self._given_rows.limit)
         if len(rows.limit) == given:
             return rows
-        chosen = np.array([column.chosen for column in generation.columns])
-        over = excess(rows, chosen, generation.alive.shape[1]) @ generation.shares / (abs(rows.limit) + 1e-300)
+        over = generation.excess_of_mix(rows) / (abs(rows.limit) + 1e-300)
         kept = np.arange(len(over)) < given
         kept[given + np.argsort(-over[given:], kind="stable")[: 3 * generation.alive.shape[1]]] = True
         return rows.only(kept)
@@ -190,6 +190,14 @@ class Tree:
         demand, prices = abs(generation.best.lanes.demand), generation.best.lanes.prices.max(axis=1)
         sizes = demand.sum(axis=0) + demand.sum(axis=1)
         return sizes / (sizes.sum() or 1.0) + prices / (prices.sum() or 1.0) + 1e-12
+
+
+def _highest_planes(generation: Generation) -> Planes:
+    """Of each term, the planes that are highest at the last mix."""
+    planes = generation.planes
+    order = np.lexsort((-generation.excess_of_mix(planes.rows), planes.term))
+    rank = np.arange(len(order)) - np.searchsorted(planes.term[order], planes.term[order])
+    return planes.only(rank[np.argsort(order)] < KEPT_PLANES)
 
 
 def _worth_keeping(generation: Generation) -> list[Column]:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..constraints import as_side_constraints
 from ..errors import SolveError
 from ..network import Network, hub_positions
+from ..problem import pose
 from ..solution import STATUSES
 from ..solving.settings import Settings
 from ..studies.comparing.sweep import sweep
@@ -104,8 +104,8 @@ class Course:
         return replace(self, stages=self.stages[: unfinished[0]], exhausted=False, stopped=self.status)
 
 
-def settings_of(network: Network, options: dict[str, Any]) -> Settings:
-    return Settings(options["method"], as_side_constraints(options["constraints"], network), options["seed"])
+def settings_of(options: dict[str, Any]) -> Settings:
+    return Settings(options["method"], options["seed"])
 
 
 def solve_course(
@@ -141,9 +141,9 @@ def _from_frontier(
     if course.changes or course.exhausted or course.stopped or course.status != "optimal":
         return course
     with Run(clock.remaining / 2, options["progress"]) as run:
-        settings = settings_of(network, options)
+        problem = pose(network, uncertainty, options["constraints"])
         try:
-            beyond = trace(network, uncertainty, uncertainty.max_budget, settings, run, first_only=True)
+            beyond = trace(problem, uncertainty.max_budget, settings_of(options), run, first_only=True)
         except SolveError:
             return course
     if run.stopped:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..constraints.side import HubLimits
-from ..evaluate import Objective
+from ..constraints.hub_limits import HubLimits
 from ..io.writing import plain
 from ..network import Network, route_costs
+from ..problem import Problem, pose
 from ..studies.backtesting.backtest import Backtest
 from ..studies.backtesting.out_of_sample import OutOfSampleTest
 from ..support.display import cell
@@ -28,7 +28,7 @@ class Figures:
 
     def __init__(self, network: Network, course: Course, base: np.ndarray, capacities: list[HubLimits]) -> None:
         self.course, self.base, self.capacities = course, base, capacities
-        self.objective = Objective(network, course.uncertainty)
+        self.problem = pose(network, course.uncertainty)
         self._plans: list[dict[str, Any]] = []
         self._known: dict[tuple[bytes, float], int] = {}
 
@@ -49,44 +49,44 @@ class Figures:
         }
 
     def _stage(self, stage: Stage, today: np.ndarray | None) -> dict[str, Any]:
-        objective = self.objective.at(stage.end if self.course.is_grid else min(1, self.course.uncertainty.max_budget))
+        problem = self.problem.at(stage.end if self.course.is_grid else min(1, self.course.uncertainty.max_budget))
         allocations = {"nominal": stage.nominal, "robust": stage.robust, "today": today}
-        plans = {name: self._plan(objective, chosen) for name, chosen in allocations.items() if chosen is not None}
+        plans = {name: self._plan(problem, chosen) for name, chosen in allocations.items() if chosen is not None}
         proof = {"status": stage.status, "gap": stage.optimality_gap}
-        return {"end": stage.end, **plans, **proof, **self._lanes(objective, stage.robust)}
+        return {"end": stage.end, **plans, **proof, **self._lanes(problem, stage.robust)}
 
-    def _per_unit(self, objective: Objective, growth: Any) -> Any:
-        return growth if self.course.is_grid else growth / objective.uncertainty.budget
+    def _per_unit(self, problem: Problem, growth: Any) -> Any:
+        return growth if self.course.is_grid else growth / problem.budget
 
-    def _plan(self, objective: Objective, chosen: np.ndarray) -> int:
+    def _plan(self, problem: Problem, chosen: np.ndarray) -> int:
         """The place of an allocation among the plans, where it is added if it is new."""
-        key = (chosen.astype(np.intp).tobytes(), objective.uncertainty.budget)
+        key = (chosen.astype(np.intp).tobytes(), problem.budget)
         if key not in self._known:
-            nominal, protection = objective.terms(chosen)
+            nominal, protection = problem.cost_parts(chosen)
             differing = np.flatnonzero(chosen != self.base)
             self._known[key] = len(self._plans)
             self._plans.append(
                 {
                     "differences": np.column_stack([differing, chosen[differing]]).tolist(),
-                    "cost": [nominal, self._per_unit(objective, protection)],
-                    "loads": [self._loads(objective, chosen, capacity.counts) for capacity in self.capacities],
+                    "cost": [nominal, self._per_unit(problem, protection)],
+                    "loads": [self._loads(problem, chosen, capacity.counts) for capacity in self.capacities],
                 }
             )
         return self._known[key]
 
-    def _loads(self, objective: Objective, chosen: np.ndarray, counts: str) -> list[list[float]]:
-        loads = objective.loads(counts)
-        growth = self._per_unit(objective, loads.protection(chosen, objective.uncertainty))
+    def _loads(self, problem: Problem, chosen: np.ndarray, counts: str) -> list[list[float]]:
+        loads = problem.demands.loads(counts)
+        growth = self._per_unit(problem, loads.protection(chosen, problem.uncertainty))
         return np.column_stack([loads.nominal(chosen), growth]).tolist()
 
-    def _lanes(self, objective: Objective, chosen: np.ndarray) -> dict[str, Any]:
+    def _lanes(self, problem: Problem, chosen: np.ndarray) -> dict[str, Any]:
         """The lanes that add most to the worst case, and the multiple of the growth that makes a lane negative."""
-        network = objective.network
+        network = problem.network
         demand, costs = network.demand.ravel(), route_costs(network, chosen).ravel()
         growth = np.zeros_like(demand)
-        if not objective.is_nominal:
-            shift = objective.uncertainty.worst_shift(objective.loadings @ costs)
-            growth = self._per_unit(objective, shift @ objective.loadings)
+        if not problem.is_nominal:
+            shift = problem.uncertainty.worst_shift(problem.demands.loadings @ costs)
+            growth = self._per_unit(problem, shift @ problem.demands.loadings)
         extra, falling = growth * costs, growth < 0
         least = np.partition(extra, -min(LANES, len(extra)))[-min(LANES, len(extra))]
         top = np.flatnonzero((extra >= least) & (extra > 0))

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..constraints.side import HubLimits
+from ..constraints import Constraints
+from ..constraints.hub_limits import HubLimits
 from ..errors import InputError
 from ..io.writing import check_target, guard, write_whole
 from ..network import Network, as_network, hub_positions
+from ..problem import pose
 from ..solution import STATUSES, Solution
 from ..studies.backtesting.backtest import Backtest
 from ..support import checks
@@ -123,8 +124,7 @@ def report(
         checks.instance(backtest, "backtest", Backtest, "Give the result of backtest or rolling_backtest.")
     allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
     today = None if allocation is None else hub_positions(network.replace(allowed=None), allocation)
-    side = as_side_constraints(constraints, network)
-    capacities = list(side.capacities if side else ())
+    capacities = list(pose(network, None, constraints).capacities)
     capacities = capacities or [HubLimits(np.full(len(network.hubs), math.inf), "outgoing", False)]
 
     options = {"method": method, "constraints": constraints, "seed": seed, "progress": progress}

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..errors import InfeasibleError, Notice, SolveError
 from ..network import Network
+from ..problem import pose
 from ..solving.solver import Solver
 from ..support.run import Run
 from ..uncertainty import NormBall, UncertaintySet
@@ -28,8 +29,8 @@ def solve_courses(
     options: dict[str, Any],
 ) -> list[Course]:
     """The course of the page's own set, and then those of the others that the time allows."""
-    side, first_share = settings_of(network, options).side, clock.share(0.5 if others else 1)
-    protected = bool(side and side.protected)
+    first_share = clock.share(0.5 if others else 1)
+    protected = pose(network, None, options["constraints"]).has_protected_limits
     if protected and max_budget is None:
         first, patience = _finding_first(network, own, first_share, options)
     else:
@@ -72,7 +73,7 @@ def _is_impossible(network: Network, uncertainty: UncertaintySet, clock: Run, op
     """Whether it is proven that no allocation meets the constraints at the set's budget."""
     with Run(clock.remaining, options["progress"]) as run:
         try:
-            Solver(network, uncertainty, settings_of(network, options)).solve(run)
+            Solver(pose(network, uncertainty, options["constraints"]), settings_of(options)).solve(run)
         except SolveError as error:
             return isinstance(error, InfeasibleError)
     if run.stopped == "interrupted":

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..constraints import Capacity, MaxMoves, split_constraints
-from ..constraints.side import HubLimits
-from ..evaluate import Objective
+from ..constraints.hub_limits import HubLimits
 from ..network import Network
+from ..problem import Problem, pose
 from ..studies.comparing.comparison import excess_pct
 from ..support.display import amount, count, percent
 from ..support.labels import names, printable
+from ..support.tolerances import is_overloaded
 from ..uncertainty import Ellipsoid, GammaBudget, NormBall, Scenarios, UncertaintySet
 from .course import Course
 
@@ -29,14 +30,14 @@ def headline(network: Network, course: Course) -> str:
 def finding(network: Network, course: Course, capacities: list[HubLimits], today: np.ndarray | None) -> list[str]:
     """What protection costs and saves at the course's budget, and who moves."""
     budget, stage = course.budget, course.at(course.budget)
-    objective, sentences = Objective(network, course.uncertainty.with_budget(budget)), []
+    problem, sentences = pose(network, course.uncertainty.with_budget(budget)), []
     if budget < (own := course.uncertainty.budget):
         impossible = course.exhausted or course.impossible
         verdict = "No allocation keeps within the capacities at" if impossible else "This page does not reach"
         sentences += [f"{verdict} a budget of {own:.6g}."]
     if len(stage.moved):
         sentences += [f"At a budget of {budget:.6g}, the robust allocation moves {_movers(network, stage.moved)}."]
-        price, gain = _trade(objective, stage.nominal, stage.robust, capacities)
+        price, gain = _trade(problem, stage.nominal, stage.robust, capacities)
         has_room = today is None and len(sentences) == 1  # Three sentences are enough.
         sentences += [f"{price}. In {gain}." if has_room else f"{price}; in {gain}."]
     else:
@@ -47,7 +48,7 @@ def finding(network: Network, course: Course, capacities: list[HubLimits], today
         )
         sentences += [f"At a budget of {budget:.6g} no node moves: {reason}.", _next_change(network, course)]
     if today is not None:
-        sentences += [_against_today(objective, today, stage.robust, capacities)]
+        sentences += [_against_today(problem, today, stage.robust, capacities)]
     if stage.status != "optimal":
         sentences += [f"This is not proven: an allocation may cost up to {percent(100 * stage.optimality_gap)} less."]
     return sentences
@@ -69,14 +70,12 @@ def _listed(labels: list[Any], most: int = MOST_NAMES) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def _trade(
-    objective: Objective, nominal: np.ndarray, robust: np.ndarray, capacities: list[HubLimits]
-) -> tuple[str, str]:
+def _trade(problem: Problem, nominal: np.ndarray, robust: np.ndarray, capacities: list[HubLimits]) -> tuple[str, str]:
     """Two clauses: the price of protection, and what it buys, to follow the word `in`."""
-    (cheapest, exposure), (paid, protection) = objective.terms(nominal), objective.terms(robust)
+    (cheapest, exposure), (paid, protection) = problem.cost_parts(nominal), problem.cost_parts(robust)
     exposed, guarded = cheapest + exposure, paid + protection
     price = f"If demand is as forecast, that costs {_difference(paid, cheapest)} than the cheapest, nominal allocation"
-    if overloaded := _overloads(objective, nominal, capacities):
+    if overloaded := _overloads(problem, nominal, capacities):
         return price, f"return it keeps every hub within its capacity, while the nominal one {overloaded}"
     if exposed <= guarded:
         return price, "the worst case it saves nothing"
@@ -91,14 +90,15 @@ def _difference(cost: float, base: float) -> str:
     return f"{amount(abs(cost - base))} ({percent(abs(excess))}) {'more' if excess > 0 else 'less'}"
 
 
-def _overloads(objective: Objective, chosen: np.ndarray, capacities: list[HubLimits]) -> str:
+def _overloads(problem: Problem, chosen: np.ndarray, capacities: list[HubLimits]) -> str:
     """Which hubs an allocation can load past a protected capacity, if any."""
-    excess = np.zeros(len(objective.network.hubs))
+    excess = np.zeros(len(problem.network.hubs))
     for capacity in capacities:
         if capacity.protected:
-            worst = objective.loads(capacity.counts).worst(chosen, objective.uncertainty)
-            excess = np.maximum(excess, list(map(excess_pct, worst, np.minimum(capacity.limit, worst))))
-    hubs = [objective.network.hubs[hub] for hub in np.flatnonzero(excess)]
+            worst = problem.demands.worst_loads(capacity.counts, chosen)
+            for hub in np.flatnonzero(is_overloaded(worst, capacity.limit, len(chosen))):
+                excess[hub] = max(excess[hub], excess_pct(worst[hub], capacity.limit[hub]))
+    hubs = [problem.network.hubs[hub] for hub in np.flatnonzero(excess)]
     return f"can overload {_listed(hubs)} by up to {percent(excess.max())}" if hubs else ""
 
 
@@ -118,12 +118,12 @@ def _next_change(network: Network, course: Course) -> str:
     return f"No move was found up to a budget of {last:.6g}."
 
 
-def _against_today(objective: Objective, today: np.ndarray, robust: np.ndarray, capacities: list[HubLimits]) -> str:
+def _against_today(problem: Problem, today: np.ndarray, robust: np.ndarray, capacities: list[HubLimits]) -> str:
     if not (differing := int((today != robust).sum())):
         return "Today's allocation is the robust one."
-    excess = _difference(objective.cost(today), objective.cost(robust))
+    excess = _difference(problem.cost(today), problem.cost(robust))
     nodes = count(differing, "node")
-    overloaded = _overloads(objective, today, capacities)
+    overloaded = _overloads(problem, today, capacities)
     faults = f"costs {excess} in its worst case" + (overloaded and f" and {overloaded}")
     return f"Today's allocation differs from the robust one at {nodes}: it {faults}."
 

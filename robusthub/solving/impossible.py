@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..constraints.shortfalls import shortfall
-from ..constraints.side import IMPOSSIBLE, SideConstraints
+from ..constraints.base import IMPOSSIBLE
+from ..constraints.words import CAPACITIES, CONSTRAINTS, in_words, shortfall
 from ..errors import InfeasibleError, SolveError
-from ..evaluate import Objective
+from ..problem import Problem
 from ..support import checks
-from ..support.display import budget_text, count
+from ..support.display import budget_text
 from ..support.run import Run
 
 #: Gives any allocation that meets the constraints at a budget. It raises InfeasibleError if there is proven to be
@@ -24,24 +24,19 @@ PRECISION = 1e-6
 EXPLAINING_SECONDS = 3.0
 
 
-def withstood_budget(objective: Objective, side: SideConstraints | None, chosen: np.ndarray) -> float:
+def withstood_budget(problem: Problem, chosen: np.ndarray) -> float:
     """The largest budget at which an allocation meets the constraints, given that it does at the forecast.
 
-    It is inf if there is no budget at which it fails. The objective's own budget plays no part.
+    It is inf if there is no budget at which it fails. The problem's own budget plays no part.
     """
-    low, high = 0.0, min(objective.uncertainty.max_budget, checks.LARGEST)
-    if side is None or objective.at(high).meets(side, chosen):
+    low, high = 0.0, min(problem.uncertainty.max_budget, checks.LARGEST)
+    if problem.at(high).is_feasible(chosen):
         return math.inf
-    if objective.uncertainty.linear_in_budget:
-        unit = objective.uncertainty.with_budget(min(high, 1.0))
-        for capacity in side.protected:
-            loads = objective.loads(capacity.counts)
-            room, growth = capacity.limit - loads.nominal(chosen), loads.protection(chosen, unit) / unit.budget
-            high = float(np.min(room[growth > 0].clip(0) / growth[growth > 0], initial=high))
-        if objective.at(high).meets(side, chosen):
-            return high
+    high = min(high, *(constraint.withstood_budget(chosen) for constraint in problem.constraints))
+    if problem.at(high).is_feasible(chosen):
+        return high
     while low < (middle := _between(low, high)) < high and high > 1e-15:
-        low, high = (middle, high) if objective.at(middle).meets(side, chosen) else (low, middle)
+        low, high = (middle, high) if problem.at(middle).is_feasible(chosen) else (low, middle)
     return low
 
 
@@ -61,8 +56,8 @@ class Feasibility:
         No allocation meets them at this budget or a larger one. It is inf until such a budget is known.
     """
 
-    def __init__(self, objective: Objective, side: SideConstraints, find: Finder) -> None:
-        self._objective, self._side, self._find = objective, side, find
+    def __init__(self, problem: Problem, find: Finder) -> None:
+        self._problem, self._find = problem, find
         self.chosen: np.ndarray | None = None
         self.withstood, self.impossible = -math.inf, math.inf
         self._has_explained = False
@@ -72,15 +67,15 @@ class Feasibility:
         """Whether ``withstood`` is the largest budget that any allocation withstands, to within `PRECISION`."""
         return self.impossible <= self._just_above()
 
-    def rules_out(self, budget: float) -> bool:
+    def rules_out(self, budget: float, run: Run) -> bool:
         """Whether it takes no search to show that there is no allocation at a budget."""
-        if self.withstood < budget < self.impossible and shortfall(self._objective.at(budget), self._side):
+        if self.withstood < budget < self.impossible and shortfall(self._problem.at(budget).constraints, run):
             self.impossible = budget
         return budget >= self.impossible
 
     def offer(self, chosen: np.ndarray) -> None:
         """Take note of an allocation that meets the constraints at the forecast."""
-        budget = withstood_budget(self._objective, self._side, chosen)
+        budget = withstood_budget(self._problem, chosen)
         if budget > self.withstood:
             self.chosen, self.withstood = chosen, budget
 
@@ -112,7 +107,7 @@ class Feasibility:
 
     def _try(self, budget: float, run: Run) -> bool:
         """Whether an allocation was found at a budget."""
-        if self.rules_out(budget):
+        if self.rules_out(budget, run):
             return False
         try:
             self.offer(self._find(budget, run))
@@ -127,14 +122,13 @@ class Feasibility:
 
     def error(self, budget: float, run: Run) -> InfeasibleError:
         """The error for a budget at which it is proven that there is no allocation."""
-        objective, side = self._objective.at(budget), self._side
+        problem = self._problem.at(budget)
         self.impossible = min(self.impossible, budget)
-        reason = shortfall(objective, side)
-        if not side.capacities:
+        what, reason = in_words(problem.constraints), shortfall(problem.constraints, run.overtime(0.2))
+        if what == CONSTRAINTS:
             return _error(IMPOSSIBLE, reason)
-        what = _in_words(side)
-        if not (objective.protects_loads and side.protected):
-            reason = reason or ("The nodes cannot be packed into the hubs." if what == "the capacities" else "")
+        if not problem.protects_loads:
+            reason = reason or ("The nodes cannot be packed into the hubs." if what == CAPACITIES else "")
             return _error(f"No allocation meets {what}.", reason, "Loosen them, or allow more hubs.")
         if not self._has_explained:
             self._has_explained = True
@@ -163,16 +157,6 @@ class Feasibility:
             f"There is an answer up to a budget of {withstood}, and none from {impossible}. "
             "A short search did not settle those between."
         )
-
-
-def _in_words(side: SideConstraints) -> str:
-    """What there is to meet, given that some of it is a capacity."""
-    capacity_rows = sum(np.isfinite(capacity.limit).sum() for capacity in side.capacities)
-    if len(side.limit) == capacity_rows:
-        return "the capacities"
-    if len(side.limit) == capacity_rows + 1 and side.max_moves:
-        return f"the capacities within {count(side.max_moves[0][1], 'move')}"
-    return "the capacities and the other constraints"
 
 
 def _error(*sentences: str) -> InfeasibleError:

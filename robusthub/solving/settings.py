@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from ..conic.settings import Conic, Paper
-from ..constraints.side import SideConstraints
 from ..solution import TOLERANCE
 from ..support import checks
 
@@ -15,7 +14,6 @@ class Settings:
     """The options of `solve` that stay the same from one budget to the next."""
 
     method: str | Conic = "auto"
-    side: SideConstraints | None = None
     seed: int = 0
     tolerance: float = TOLERANCE
 

@@ -8,20 +8,21 @@ from functools import cached_property
 import numpy as np
 
 from ..conic.settings import Conic
-from ..constraints import Constraints, as_side_constraints
-from ..constraints.side import IMPOSSIBLE
+from ..constraints import Constraints
+from ..constraints.base import IMPOSSIBLE
 from ..errors import InfeasibleError, SolveError
-from ..evaluate import Objective
 from ..improve.incumbent import Incumbent
-from ..improve.moves import park_idle_nodes
+from ..improve.stop import Stop
 from ..network import Network, as_network, nearest_hubs
-from ..solution import TOLERANCE, Solution, judged
+from ..problem import Problem, pose
+from ..solution import TOLERANCE, Solution, costed, judged
 from ..support.run import Run
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .impossible import Feasibility
 from .methods import Methods
 from .settings import Settings
+from .ties.moves import park_idle_nodes
 from .ties.tie_breaker import TieBreaker
 
 
@@ -34,38 +35,22 @@ class Cutoff(SolveError):
 
 
 class Solver:
-    """Solves one network against one set, at the set's budget or any lower one, reusing its work.
+    """Solves one problem, at its budget or any lower one, reusing its work.
 
-    Parameters
-    ----------
-    uncertainty
-        In the network's order.
-    nominal, repeated
-        As for `Methods`.
+    ``nominal`` and ``repeated`` are as for `Methods`.
     """
 
     def __init__(
-        self,
-        network: Network,
-        uncertainty: UncertaintySet | None,
-        settings: Settings,
-        nominal: Solution | None = None,
-        repeated: bool = False,
+        self, problem: Problem, settings: Settings, nominal: Solution | None = None, repeated: bool = False
     ) -> None:
-        self.objective, self.settings = Objective(network, uncertainty), settings
-        self.methods = Methods(self.objective, settings, nominal, repeated)
-        self.tie_breaker = TieBreaker(self.objective, settings.side, self.methods)
-        self._has_set = uncertainty is not None
-
-    @property
-    def steps(self) -> float:
-        """The steps that branch and price took when it last ran."""
-        return self.methods.branch_and_price.effort.steps
+        self.problem, self.settings = problem, settings
+        self.methods = Methods(problem, settings, nominal, repeated)
+        self.tie_breaker = TieBreaker(problem, self.methods)
 
     def check(self) -> None:
         """Raise InputError now if the method cannot take this set, before any other work is done."""
         if not self.settings.proves:
-            self.methods.conic(self.objective)
+            self.methods.conic(self.problem)
 
     def solve(
         self,
@@ -75,102 +60,87 @@ class Solver:
         bound: float = 0.0,
         load_budget: float | None = None,
         cutoff: float = math.inf,
-        max_steps: float = math.inf,
     ) -> Solution:
         """Solve, given allocations to beat and a valid bound, if there are any.
 
         Parameters
         ----------
         load_budget
-            The budget at which capacities are protected, if it is not that of the cost.
-        cutoff, max_steps
-            End once the bound reaches this cost, or branch and price has taken this many steps.
+            The budget at which the constraints hold, if it is not that of the cost.
+        cutoff
+            End once the bound reaches this cost.
 
         Raises
         ------
         InfeasibleError
             A plain one. `explain` gives one that says why.
         Cutoff
-            If one of those two ends the work before any allocation is found.
+            If the cutoff, or the run's steps, end the work before any allocation is found.
         """
         started = time.perf_counter()
-        objective = self.objective if budget is None else self.objective.at(budget, load_budget)
-        if self.settings.side and self.feasibility.rules_out(objective.load_uncertainty.budget):
+        problem = self.problem if budget is None else self.problem.at(budget, load_budget)
+        if problem.constraints and self.feasibility.rules_out(problem.load_budget, run):
             raise InfeasibleError(IMPOSSIBLE)
-        best = Incumbent(objective, self.settings.side)
-        best.ceiling, best.max_steps = cutoff, max_steps
+        best = Incumbent(problem, cutoff)
         best.raise_bound(bound)
-        method = self._run_methods(best, offers, run)
-        return self._checked(best, method, run).replace(seconds=time.perf_counter() - started)
+        method, stop = self._run_methods(best, offers, run)
+        return self._checked(best, method, stop, run).replace(seconds=time.perf_counter() - started)
 
-    def _run_methods(self, best: Incumbent, offers: Iterable[np.ndarray], run: Run) -> str:
-        """Run the methods until the gap is closed. Returns the names of those that ran."""
+    def _run_methods(self, best: Incumbent, offers: Iterable[np.ndarray], run: Run) -> tuple[str, Stop]:
+        """Run the methods until the gap is closed. Returns the names of those that ran, and why the last stopped."""
         names: list[str] = []
+        stop = None
         run.line["solve"] = best.__str__
         try:
             for chosen in offers:
                 best.offer(chosen)
             if not self.settings.proves or best.gap > self.settings.target_gap:
-                for method in self.methods.choose(best.objective, run):
+                for method in self.methods.choose(best.problem, run):
                     names.append(method.name)
-                    method.solve(best, run)
-                    if best.gap <= self.settings.tolerance or best.bound >= best.ceiling or best.note or run.stopped:
+                    stop = method.solve(best, run)
+                    if best.gap <= self.settings.tolerance or best.bound >= best.cutoff or stop or run.stopped:
                         break
         except KeyboardInterrupt:
             run.interrupt.set()
         finally:
             run.line["solve"] = str
-        return "+".join(dict.fromkeys(names)) or "exact"
+        return "+".join(dict.fromkeys(names)) or "exact", stop or Stop()
 
-    def _checked(self, best: Incumbent, method: str, run: Run) -> Solution:
+    def _checked(self, best: Incumbent, method: str, stop: Stop, run: Run) -> Solution:
         """The incumbent as a solution: costed afresh, and with the status that its gap earns."""
-        objective = best.objective
-        stopped = run.stopped or ("time_limit" if best.out_of_time else "")
+        problem, out_of_steps = best.problem, run.stopped == "steps"
+        stopped = ("" if out_of_steps else run.stopped) or ("time_limit" if stop.out_of_time else "")
         if best.chosen is None or (stopped and best.gap > 0):  # The nearest hubs are always an answer.
-            best.offer(nearest_hubs(objective.network))
+            best.offer(nearest_hubs(problem.network))
         if best.chosen is None:
             if stopped == "interrupted":
                 raise KeyboardInterrupt
-            if min(best.ceiling, best.max_steps) < math.inf:
+            if best.cutoff < math.inf or out_of_steps:
                 raise Cutoff(best.bound)
-            raise _none_found(best)
-        chosen = park_idle_nodes(objective, best.chosen, best.side)
+            raise _none_found(stop.note)
+        chosen = park_idle_nodes(problem, best.chosen)
         if best.gap > self.settings.tolerance:
-            best.raise_bound(objective.floor(chosen))
-        nominal, protection = objective.terms(chosen)
-        solution = Solution(
-            network=objective.network,
-            uncertainty=objective.uncertainty if self._has_set else None,
-            hub_positions=chosen,
-            cost=nominal + protection,
-            nominal_cost=nominal,
-            lower_bound=best.bound,
-            status="",
-            method=method,
-            seconds=0.0,
-            fractional=best.fractional,
-            note=best.note,
-            capacities=best.side.capacities if best.side else (),
-        )
+            best.raise_bound(problem.transport.floor(chosen))
+        solution = costed(problem, chosen).replace(lower_bound=best.bound, method=method, fractional=best.fractional)
         if solution.lower_bound > solution.cost * (1 + 1e-7):
             raise SolveError(
                 f"The solver's bound, {solution.lower_bound}, is above an allocation's cost, {solution.cost}. "
                 "The numbers may span too wide a range: bar hubs with `allowed`, not with huge costs."
             )
-        return judged(solution, self.settings.tolerance, stopped or "feasible")
+        solution = judged(solution, self.settings.tolerance, stopped or "feasible")
+        return solution.replace(note=stop.note if solution.status == "optimal" else run.noted(stop.note))
 
     @cached_property
     def feasibility(self) -> Feasibility:
-        """What is proven of the budgets at which the constraints can be met. There must be some."""
-        assert self.settings.side is not None
-        return Feasibility(self.objective, self.settings.side, self._any_allocation)
+        """What is proven of the budgets at which the constraints can be met."""
+        return Feasibility(self.problem, self._any_allocation)
 
     def _any_allocation(self, budget: float, run: Run) -> np.ndarray:
-        best = Incumbent(self.objective.at(0, budget), self.settings.side)
+        best = Incumbent(self.problem.at_forecast(budget))
         best.guess = self.feasibility.chosen
         self.methods.branch_and_price.find_any(best, run)
         if best.chosen is None:
-            raise _none_found(best)
+            raise _none_found("")
         return best.chosen
 
     def explain(self, budget: float, run: Run) -> InfeasibleError:
@@ -182,12 +152,11 @@ class Solver:
         try:
             return self.solve(run)
         except InfeasibleError:
-            raise self.explain(self.objective.uncertainty.budget, run) from None
+            raise self.explain(self.problem.budget, run) from None
 
 
-def _none_found(best: Incumbent) -> SolveError:
-    remedy = best.note or "Raise the time limit."
-    return SolveError(f"No allocation that meets the constraints was found. {remedy}")
+def _none_found(note: str) -> SolveError:
+    return SolveError(f"No allocation that meets the constraints was found. {note or 'Raise the time limit.'}")
 
 
 def solve(
@@ -226,6 +195,6 @@ def solve(
     with Run(time_limit, progress) as run:
         network = as_network(network)
         uncertainty = None if uncertainty is None else as_set(uncertainty, network)
-        settings = Settings(method, as_side_constraints(constraints, network), seed, tolerance)
-        solution = Solver(network, uncertainty, settings).solve_or_explain(run)
+        problem = pose(network, uncertainty, constraints)
+        solution = Solver(problem, Settings(method, seed, tolerance)).solve_or_explain(run)
         return solution.replace(seconds=time.perf_counter() - run.started)

@@ -4,34 +4,30 @@ import math
 from collections.abc import Callable
 
 from ..errors import InfeasibleError, SolveError
-from ..network import Network
+from ..problem import Problem
 from ..solution import Solution
 from ..solving.settings import Settings
 from ..solving.solver import Solver
 from ..support.run import Run
-from ..uncertainty import UncertaintySet
 
 # A conic model is scaled for one budget. Far below it, the costs drown in the solver's tolerance.
 MODEL_SPAN = 100
 
 
 class Series:
-    """The solvers for the set's budget and all lower ones. Each keeps its work from one budget to the next."""
+    """The solvers for a problem's budget and all lower ones. Each keeps its work from one budget to the next."""
 
-    def __init__(
-        self, network: Network, uncertainty: UncertaintySet, settings: Settings, nominal: Solution | None = None
-    ) -> None:
-        self._network, self._uncertainty, self._settings, self._nominal = network, uncertainty, settings, nominal
+    def __init__(self, problem: Problem, settings: Settings, nominal: Solution | None = None) -> None:
+        self.problem, self.settings, self._nominal = problem, settings, nominal
         self._solvers: dict[float, Solver] = {}
 
     def solver(self, budget: float) -> Solver:
         """The solver for a budget. A method that proves has only one."""
-        largest = self._uncertainty.budget
-        while not self._settings.proves and 0 < budget < largest / MODEL_SPAN:
+        largest = self.problem.budget
+        while not self.settings.proves and 0 < budget < largest / MODEL_SPAN:
             largest /= MODEL_SPAN
         if largest not in self._solvers:
-            uncertainty = self._uncertainty.with_budget(largest)
-            self._solvers[largest] = Solver(self._network, uncertainty, self._settings, self._nominal, repeated=True)
+            self._solvers[largest] = Solver(self.problem.at(largest), self.settings, self._nominal, repeated=True)
         return self._solvers[largest]
 
 

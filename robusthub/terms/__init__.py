@@ -1,1 +1,5 @@
-"""The parts of the cost: the transport, and the terms that are added to it, one file a term."""
+"""The parts of the cost: the transport, and any further convex term."""
+
+from .base import Plane, Term
+
+__all__ = ["Plane", "Term"]

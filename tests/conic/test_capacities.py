@@ -6,7 +6,8 @@ import pytest
 
 import robusthub as rh
 from robusthub.conic import relaxation
-from robusthub.constraints import Capacity, MaxMoves, as_side_constraints
+from robusthub.constraints import Capacity, MaxMoves
+from robusthub.problem import pose
 from robusthub.solving.settings import Settings
 from robusthub.solving.solver import Solver
 from robusthub.support.run import Run
@@ -79,7 +80,7 @@ def test_loads_are_protected_at_a_budget_of_their_own():
     limit = 1.001 * network.demand.sum()  # It cannot bind at the forecast.
     fits = worst_loads(network, every_allocation(network), ball, "outgoing").max(axis=1) <= limit
     nominal = costs_of(network, every_allocation(network))[0]
-    solver = Solver(network, ball, Settings("conic", as_side_constraints(Capacity(limit), network)))
+    solver = Solver(pose(network, ball, Capacity(limit)), Settings("conic"))
     at_forecast, protected = (solver.solve(Run(), budget=0, load_budget=each) for each in (0, 1.5))
     assert 1.001 * at_forecast.cost < protected.lower_bound
     assert_honest(protected, nominal[fits].min())

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import robusthub as rh
-from robusthub.constraints import as_side_constraints
+from robusthub.problem import pose
 
 from ..support import INF
 
@@ -46,17 +46,16 @@ ATOMS = {
 @pytest.mark.parametrize("atom", ATOMS)
 def test_every_weight_is_kept_exactly_beside_a_huge_limit(atom):
     in_cvxpy, in_numpy = ATOMS[atom]
-    side = as_side_constraints(lambda x: [in_cvxpy(x) <= 1e50], NETWORK)
+    rows = pose(NETWORK, None, lambda x: [in_cvxpy(x) <= 1e50]).rows
     columns = [np.ravel(in_numpy(unit.reshape(4, 3)), order="F") for unit in np.eye(12)]
-    assert np.array_equal(side.matrix.toarray(), np.transpose(columns))
-    assert (side.limit == 1e50).all()
+    assert np.array_equal(rows.matrix.toarray(), np.transpose(columns))
+    assert (rows.limit == 1e50).all()
 
 
 @pytest.mark.parametrize("wrap", [lambda x: x, lambda x: cp.real(1j * x * -1j)])
 def test_infinite_limits_always_hold_or_never_do(wrap):
     def holds(rule):
-        side = as_side_constraints(lambda x: [rule(cp.sum(wrap(x), axis=0))], NETWORK)
-        return side is None or side.hold(np.array([0, 0, 1, 2]))
+        return pose(NETWORK, None, lambda x: [rule(cp.sum(wrap(x), axis=0))]).is_feasible(np.array([0, 0, 1, 2]))
 
     assert holds(lambda nodes: nodes <= INF)
     assert holds(lambda nodes: nodes >= np.array([-INF, 1, 1]))
@@ -75,4 +74,4 @@ def test_a_row_with_no_gradient_binds_the_answer():
 )
 def test_weights_that_are_not_numbers_are_refused(rule):
     with pytest.raises(rh.InputError, match="item 1 holds NaN, an infinite weight or a Parameter"):
-        as_side_constraints(rule, NETWORK)
+        pose(NETWORK, None, rule)

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import robusthub as rh
-from robusthub.constraints import Capacity, MaxMoves, as_side_constraints, hub_loads
+from robusthub.constraints import Capacity, MaxMoves, hub_loads
+from robusthub.problem import pose
 
 from ..support import INF, every_allocation, small_network
 
@@ -44,7 +45,7 @@ def test_loads_are_the_sums_done_by_hand(counts, loads):
 )
 def test_every_form_of_limit_binds_to_the_hubs_and_pickles(limit, limits):
     capacity = pickle.loads(pickle.dumps(Capacity(limit))).replace(counts="both")
-    assert as_side_constraints(capacity, TINY).capacities[0].limit.tolist() == limits
+    assert pose(TINY, None, capacity).capacities[0].limit.tolist() == limits
 
 
 @pytest.mark.parametrize(
@@ -67,25 +68,25 @@ def test_every_form_of_limit_binds_to_the_hubs_and_pickles(limit, limits):
 )
 def test_bad_input_names_the_place_and_the_value(make, message):
     with pytest.raises(rh.InputError, match=message):
-        as_side_constraints(make(), TINY)
+        pose(TINY, None, make())
 
 
 def test_the_rows_of_a_list_hold_where_each_of_its_items_does():
     network, _ = small_network(1, n=6, k=3)
     allocations, outflow = every_allocation(network), network.demand.sum(axis=1)
     today, limit = np.zeros(6, dtype=int), 0.6 * outflow.sum()  # Some nodes are barred from today's hub.
-    side = as_side_constraints([Capacity(limit), MaxMoves(today, 4), lambda x: x[:, 2].sum() <= 2], network)
+    problem = pose(network, None, [Capacity(limit), MaxMoves(today, 4), lambda x: x[:, 2].sum() <= 2])
     wanted = [
         np.bincount(a, outflow).max() <= limit and (a != today).sum() <= 4 and sum(a == 2) <= 2 for a in allocations
     ]
-    assert [side.hold(a) for a in allocations] == wanted
+    assert [problem.is_feasible(a) for a in allocations] == wanted
     assert 0 < sum(wanted) < len(wanted)
 
 
 def test_values_need_no_cvxpy():
     code = (
-        "import sys, robusthub as rh; from robusthub.constraints import *; network = rh.datasets.example()[0];"
-        "as_side_constraints([Capacity(5)], network); assert 'cvxpy' not in sys.modules"
+        "import sys, robusthub as rh; from robusthub.problem import pose; network = rh.datasets.example()[0];"
+        "pose(network, None, [rh.Capacity(5)]); assert 'cvxpy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

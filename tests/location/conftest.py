@@ -13,4 +13,4 @@ def no_search(monkeypatch):
 
     monkeypatch.setattr(choose.Location, "start", first_set)
     monkeypatch.setattr(choose.Location, "search", lambda *_: None)
-    monkeypatch.setattr(tree.Tree, "_try_most_open", lambda *_: None)
+    monkeypatch.setattr(tree.HubTree, "_try_most_open", lambda *_: None)

@@ -42,7 +42,7 @@ def test_the_proof_finds_the_optimum_without_the_search(seed, no_search):
 
 def test_without_a_proof_the_bound_holds_over_all_hubs(no_search, monkeypatch):
     monkeypatch.setattr(choose, "SMALL_PROBLEM", 0)
-    monkeypatch.setattr(choose, "DEFAULT_WORK", 1)
+    monkeypatch.setattr(choose, "DEFAULT_STEPS", 1)
     unproven = []
     for seed in range(12):
         problem, choice, best = small_case(seed)

@@ -57,7 +57,7 @@ def test_ctrl_c_keeps_the_best_hubs_when_the_set_in_hand_has_no_allocation(no_se
 
 def test_without_a_proof_the_bound_holds_over_all_hubs(no_search, monkeypatch):
     monkeypatch.setattr(choose, "SMALL_PROBLEM", 0)
-    monkeypatch.setattr(choose, "DEFAULT_WORK", 1)
+    monkeypatch.setattr(choose, "DEFAULT_STEPS", 1)
     unproven = []
     for seed in range(30):
         problem, options, _ = small_case(seed)
@@ -106,7 +106,7 @@ def test_the_answer_depends_on_the_seed_alone_even_if_workers_die(monkeypatch):
 
 
 def test_zeros_for_missing_distances_are_used_and_named(monkeypatch):
-    monkeypatch.setattr(choose, "DEFAULT_WORK", 0)
+    monkeypatch.setattr(choose, "DEFAULT_STEPS", 0)
     region = rh.datasets.random_region(120, 2)
     distance, ends = region.distance.copy(), np.random.default_rng(0).permutation(120)[:40].reshape(2, 20)
     distance[ends[0], ends[1]] = distance[ends[1], ends[0]] = 0
@@ -119,7 +119,7 @@ def test_zeros_for_missing_distances_are_used_and_named(monkeypatch):
 
 def test_a_wide_gap_does_not_end_a_proof_whose_work_goes_into_solving_sets(no_search, monkeypatch):
     monkeypatch.setattr(choose, "WIDE_GAP", 0)
-    monkeypatch.setattr(choose, "DEFAULT_WORK", 1e15)
-    monkeypatch.setattr(best, "OVERHEAD", 3e14)
+    monkeypatch.setattr(choose, "DEFAULT_STEPS", 1e15)
+    monkeypatch.setattr(best, "SETUP_STEPS", 3e14)
     region = rh.datasets.random_region(8)
     assert rh.locate(region, 2, constraints=rh.Capacity(0.7 * region.demand.sum())).status == "optimal"

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import robusthub as rh
-from robusthub.constraints import Capacity, MaxMoves, as_side_constraints
+from robusthub.constraints import Capacity, MaxMoves, words
 from robusthub.constraints.packing import cannot_be_packed
-from robusthub.constraints.shortfalls import shortfall
-from robusthub.evaluate import Objective
+from robusthub.problem import pose
 from robusthub.solving.impossible import Feasibility
 from robusthub.support.display import budget_text
 from robusthub.support.run import Run
@@ -16,17 +15,21 @@ from ..constraints.brute_force import COUNTS, worst_loads
 from ..support import all_sets, every_allocation, small_network
 
 
+def shortfall(network, uncertainty, constraints):
+    return words.shortfall(pose(network, uncertainty, constraints).constraints, Run())
+
+
 @pytest.mark.parametrize("seed", range(9))
 def test_counting_never_rules_out_a_model_that_has_an_answer(seed):
     network, sigma = small_network(seed, n=5, k=3)
     allocations, counts, rng = every_allocation(network), COUNTS[seed % 3], np.random.default_rng(seed)
     for uncertainty in all_sets(seed, network, sigma):
-        objective, loads = Objective(network, uncertainty), worst_loads(network, allocations, uncertainty, counts)
+        loads = worst_loads(network, allocations, uncertainty, counts)
         for at in rng.integers(len(loads), size=3):
             today = rng.integers(3, size=5)
             just_met = [Capacity(loads[at], counts=counts), MaxMoves(today, int((today != allocations[at]).sum()))]
-            assert not shortfall(objective, as_side_constraints(just_met, network))
-        assert shortfall(objective, as_side_constraints(Capacity(0.1, counts=counts), network))
+            assert not shortfall(network, uncertainty, just_met)
+        assert shortfall(network, uncertainty, Capacity(0.1, counts=counts))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -44,8 +47,7 @@ def test_the_largest_budget_is_that_of_brute_force(seed):
             return fitting[0]
 
         limit = busiest(0.7 * uncertainty.budget).min()
-        side = as_side_constraints(Capacity(limit, counts=counts), network)
-        feasibility = Feasibility(Objective(network, uncertainty), side, find)
+        feasibility = Feasibility(pose(network, uncertainty, Capacity(limit, counts=counts)), find)
         feasibility.narrow(uncertainty.budget, Run())
         if busiest(uncertainty.budget).min() > limit:
             assert feasibility.is_settled
@@ -62,8 +64,7 @@ def test_a_search_that_cannot_tell_claims_only_what_it_found():
             raise rh.SolveError
         return np.array([0, 0, 0, 1])
 
-    side = as_side_constraints(Capacity(4.5), network)
-    feasibility = Feasibility(Objective(network, rh.NormBall(np.eye(4), 9, p=np.inf)), side, find)
+    feasibility = Feasibility(pose(network, rh.NormBall(np.eye(4), 9, p=np.inf), Capacity(4.5)), find)
     assert "There is an answer up to a budget of 0.5, and none from" in str(feasibility.error(9, Run()))
     assert feasibility.impossible > 1.25  # Two nodes at each hub withstand that much.
 
@@ -78,7 +79,7 @@ def test_packing_is_ruled_out_only_where_brute_force_agrees(seed):
     allocations, counts, rng = every_allocation(network), COUNTS[seed % 2], np.random.default_rng(seed)
     for p in 1.03, 1.5, 2, 9:
         ball = rh.NormBall(sigma * rng.choice([0.02, 1, 1e6]), 2, p)
-        worst, loads = worst_loads(network, allocations, ball, counts), Objective(network, ball).loads(counts)
+        worst, loads = worst_loads(network, allocations, ball, counts), pose(network, ball).demands.loads(counts)
         for shape in np.ones(3), rng.uniform(0.3, 1, 3), np.array([1, 0.7, np.inf]):
             tightest = (worst / shape).max(axis=1).min()
             assert not cannot_be_packed(loads, ball, (tightest + 1e-300) * shape, network.allowed)
@@ -88,9 +89,7 @@ def test_hubs_that_could_take_any_one_demand_but_not_each_its_own_worst():
     """Four hubs of nine nodes need 9 + 2 * 3 each, 60 in all, while no one demand passes 36 + 2 * 6."""
     network = rh.Network(np.eye(36), np.ones((36, 4)), 1 - np.eye(4))
     ball = rh.NormBall(np.eye(36), 2)
-    assert "a worst case of its own" in shortfall(
-        Objective(network, ball), as_side_constraints(Capacity(14.9), network)
-    )
+    assert "a worst case of its own" in shortfall(network, ball, Capacity(14.9))
     assert rh.solve(network, ball, constraints=Capacity(15)).status == "optimal"
 
 

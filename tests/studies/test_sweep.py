@@ -93,7 +93,7 @@ def test_one_branch_and_price_serves_every_budget(monkeypatch):
     solve, handed = BranchAndPrice.solve, []
 
     def count_columns(self, best, run):
-        if not best.objective.is_nominal:
+        if not best.problem.is_nominal:
             handed.append(len(self._columns))
         solve(self, best, run)
 

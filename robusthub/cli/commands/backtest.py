@@ -6,9 +6,9 @@ from typing import Any
 import robusthub as rh
 
 from ...errors import InputError
-from ...evaluate import Objective
 from ...history import History, history_on
 from ...network import Network
+from ...problem import pose
 from ...studies.backtesting.out_of_sample import Decision, Ledger, OutOfSampleTest
 from ...studies.backtesting.rolling import rolling_backtest
 from ...studies.calibration.calibrate import MIN_PERIODS
@@ -67,11 +67,13 @@ def _fitted_once(network: Network, history: History, split: int, risk: float, ho
     fitted = rh.calibrate(network, history[:split], risk=risk)
     both = rh.compare(fitted.network, fitted.uncertainty, **how)
     decisions = {
-        name: Decision(Objective(solution.network, solution.uncertainty), solution.hub_positions, solution.status)
+        name: Decision(
+            pose(solution.network, solution.uncertainty, solution.capacities), solution.hub_positions, solution.status
+        )
         for name, solution in (("nominal", both.nominal), ("robust", both.robust))
     }
     ledger = Ledger(history)
-    ledger.record(range(split, len(history)), decisions, both.robust.capacities)
+    ledger.record(range(split, len(history)), decisions)
     heading = (
         f"Fitted on the first {split:,} periods (budget {fitted.uncertainty.budget:.3f}), and tested on the last "
         f"{len(history) - split:,}.\nThe robust allocation moves {count(len(both.moved), 'node')}. "

@@ -4,26 +4,28 @@ import math
 
 import numpy as np
 
-from ...constraints.side import SideConstraints
-from ...evaluate import TIE, Objective
-from ...exact.effort import Effort
 from ...pricing.goals import Goal
 from ...pricing.rows import Rows
 from ...pricing.shifts import Column, Shifts
 from ...pricing.tree import Tree
+from ...problem import Problem
+from ...support.run import Run
+from ...support.tolerances import TIE
 
 
 class BestOfTies(Goal):
-    """Of the allocations that cost no more than ``chosen`` under one objective, the cheapest under a second.
+    """Of the allocations that cost no more than ``chosen`` in one problem, the cheapest in a second.
+
+    The two have the same constraints.
 
     Attributes
     ----------
     had_rivals
-        Whether the second objective was ever needed. If not, the first has no other optimum.
+        Whether the second cost was ever needed. If not, the first has no other optimum.
     """
 
-    def __init__(self, first: Objective, second: Objective, side: SideConstraints | None, chosen: np.ndarray) -> None:
-        super().__init__(first, first, side)
+    def __init__(self, first: Problem, second: Problem, chosen: np.ndarray) -> None:
+        super().__init__(first)
         self.second, self.chosen = second, chosen
         self._tied_cost = first.cost(chosen) * (1 + TIE)
         self._second_cost = math.nan
@@ -43,26 +45,26 @@ class BestOfTies(Goal):
         return self._second_cost * (1 - TIE)
 
     def offer(self, chosen: np.ndarray) -> None:
-        if np.array_equal(chosen, self.chosen) or self.objective.cost(chosen) > self._tied_cost:
+        if np.array_equal(chosen, self.chosen) or self.problem.cost(chosen) > self._tied_cost:
             return
-        if self.objective.meets(self.side, chosen) and (cost := self.second.cost(chosen)) < self.cost_to_beat:
+        if self.problem.is_feasible(chosen) and (cost := self.second.cost(chosen)) < self.cost_to_beat:
             self.chosen, self._second_cost = chosen.astype(np.intp), cost
 
-    def settles(self, alive: np.ndarray, rows: Rows, effort: Effort) -> bool:
-        """Solve for the second objective alone. That ends the branch, unless a better allocation is not tied.
+    def settles(self, alive: np.ndarray, rows: Rows, run: Run) -> bool:
+        """Solve for the second problem alone. That ends the branch, unless a better allocation is not tied.
 
         Without this, nodes that are indifferent would double the listing each.
         """
         goal = BetterSecond(self)
-        is_finished = Tree(goal, Shifts(self.second), rows, effort).search(alive, [Column(self.chosen)])
+        is_finished = Tree(goal, Shifts(self.second.transport), rows, run).search(alive, [Column(self.chosen)])
         return is_finished and not goal.has_failed
 
 
 class BetterSecond(Goal):
-    """Improves the best of the ties under the second objective, and gives up at an improvement that is no tie."""
+    """Improves the best of the ties under the second problem, and gives up at an improvement that is no tie."""
 
     def __init__(self, ties: BestOfTies) -> None:
-        super().__init__(ties.second, ties.objective, ties.side)
+        super().__init__(ties.second)
         self._ties = ties
         self.has_failed = False
 
@@ -72,5 +74,5 @@ class BetterSecond(Goal):
 
     def offer(self, chosen: np.ndarray) -> None:
         self._ties.offer(chosen)
-        if self.objective.cost(chosen) < self.cutoff and self.loads_objective.meets(self.side, chosen):
+        if self.problem.cost(chosen) < self.cutoff and self.problem.is_feasible(chosen):
             self.has_failed = True

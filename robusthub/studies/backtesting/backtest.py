@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...evaluate import TIE
 from ...history import history_on
 from ...network import Network, as_network
 from ...solution import Solution
 from ...support.display import Block, Result, count
 from ...support.labels import quote
+from ...support.tolerances import TIE
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...constraints.side import HubLimits
-from ...evaluate import TIE, Objective
 from ...history import History
 from ...network import route_costs
+from ...problem import Problem
 from ...solution import STATUSES
 from ...support.display import Block, amount, count, percent
+from ...support.tolerances import TIE, is_overloaded
 from ...terms.loads import node_loads
 from .backtest import Backtest
 
@@ -29,7 +29,7 @@ class Decision(NamedTuple):
     and otherwise "unsolved".
     """
 
-    objective: Objective
+    problem: Problem
     chosen: np.ndarray
     status: str
 
@@ -151,22 +151,20 @@ class Ledger:
         self._outcomes: list[dict[str, Any]] = []
         self._loads: list[dict[str, Any]] = []
 
-    def record(
-        self, periods: Sequence[int], decisions: Mapping[str, Decision], capacities: Sequence[HubLimits]
-    ) -> None:
+    def record(self, periods: Sequence[int], decisions: Mapping[str, Decision]) -> None:
         """Keep a decision of each name through some periods."""
         for name in NAMES:
-            objective, chosen, status = decisions[name]
-            hubs = objective.network.hubs
-            costs, promise = route_costs(objective.network, chosen), objective.cost(chosen)
-            worst = [objective.loads(each.counts).worst(chosen, objective.uncertainty) for each in capacities]
+            problem, chosen, status = decisions[name]
+            hubs, capacities = problem.network.hubs, problem.capacities
+            costs, promise = route_costs(problem.network, chosen), problem.cost(chosen)
+            worst = [problem.demands.worst_loads(each.counts, chosen) for each in capacities]
             for at in periods:
                 demand = self._history.stack[at]
                 key = {"at": at, "period": self._history.periods[at], "name": name}
                 outcome = key | {"cost": float(np.vdot(demand, costs)), "promise": promise, "status": status}
                 for capacity, worst_loads in zip(capacities, worst, strict=True):
                     loads = np.bincount(chosen, node_loads(demand, capacity.counts), len(hubs))
-                    overloaded = bool((loads > capacity.limit * (1 + TIE)).any())
+                    overloaded = bool(is_overloaded(loads, capacity.limit, len(chosen)).any())
                     outcome["overloaded"] = outcome.get("overloaded", False) or overloaded
                     for row in zip(hubs, loads, worst_loads, capacity.limit, strict=True):
                         self._loads.append(key | dict(zip(("hub", "load", "worst_load", "capacity"), row, strict=True)))

@@ -1,22 +1,21 @@
 """A backtest in which the allocations are made afresh as time goes on."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...conic.settings import Conic
-from ...constraints import Constraints, as_side_constraints
+from ...constraints import Constraints
+from ...constraints.max_moves import MoveLimit
 from ...errors import InfeasibleError, InputError, SolveError
-from ...evaluate import Objective
-from ...improve.moves import polish
 from ...network import Network, as_network
+from ...problem import Problem, pose
 from ...solving.settings import Settings
 from ...solving.solver import Solver
+from ...solving.ties.moves import safer_tie
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run, bar
-from ...uncertainty import UncertaintySet
 from ..calibration.calibrate import as_history, as_risk
 from ..calibration.replay import as_forecaster, replay, shortest_history
 from .out_of_sample import NAMES, Decision, Ledger, OutOfSampleTest
@@ -60,7 +59,7 @@ def rolling_backtest(
         history = as_history(history, network)
         start = _start(start, len(history), checks.whole(horizon, "horizon", 1))
         forecaster = as_forecaster(history, horizon, season, forecasts)
-        settings = Settings(method, None, seed)
+        settings = Settings(method, seed)
         ledger = Ledger(history)
         decisions: dict[str, Decision] = {}
         budgets, reached = [], start
@@ -69,16 +68,16 @@ def rolling_backtest(
             periods = range(reached, min(outlook.forecast.periods.stop, len(history)))
             expected = network.replace(demand=outlook.forecast.demand)
             uncertainty = outlook.spread.as_set(outlook.budget.value, correlated)
-            side = as_side_constraints(constraints, expected)
+            problem = pose(expected, uncertainty, constraints)
             # Twice an even share of the time, since most solves need far less than the hardest.
             share = run.share(2 * len(periods) / (len(history) - reached + len(periods)))
             try:
-                decisions = _decide(expected, uncertainty, replace(settings, side=side), decisions, share)
+                decisions = _decide(problem, settings, decisions, share)
             except KeyboardInterrupt:
                 run.interrupt.set()
             if run.interrupt.is_set():
                 break
-            ledger.record(periods, decisions, side.capacities if side else ())
+            ledger.record(periods, decisions)
             budgets.append(outlook.budget)
             reached = periods.stop
         if not budgets:
@@ -117,45 +116,42 @@ def _start(start: Any, periods: int, horizon: int) -> int:
     return start
 
 
-def _decide(
-    network: Network, uncertainty: UncertaintySet, settings: Settings, last: dict[str, Decision], run: Run
-) -> dict[str, Decision]:
+def _decide(guarded: Problem, settings: Settings, last: dict[str, Decision], run: Run) -> dict[str, Decision]:
     """The two allocations. Where none is found, the last stays.
 
     Ties are broken by single moves. To break them exactly, as `compare` does, can take many times the solves.
     """
-    certain, guarded = Objective(network), Objective(network, uncertainty)
+    certain = guarded.under(None)
     kept = {name: decision.chosen for name, decision in last.items()}
     try:
-        nominal = Solver(network, None, settings, repeated=True).solve(run.share(0.5))
+        nominal = Solver(certain, settings, repeated=True).solve(run.share(0.5))
     except SolveError as error:
-        status = _failure(error, settings)
-        kept = kept or dict.fromkeys(NAMES, _first_allocation(network, settings, run))
+        status = _failure(error, certain)
+        kept = kept or dict.fromkeys(NAMES, _first_allocation(certain, settings, run))
         return {
             "nominal": Decision(certain, kept["nominal"], status),
             "robust": Decision(guarded, kept["robust"], status),
         }
-    loads_at_forecast = guarded.at(uncertainty.budget, 0)
-    plain = polish(loads_at_forecast, nominal.hub_positions, settings.side, run.overtime(0.02), ties_only=True)
+    plain = safer_tie(guarded.at(guarded.budget, load_budget=0.0), nominal.hub_positions, run.overtime(0.02))
     offers = [] if settings.is_paper else [plain, *kept.values()]
     try:
-        solved = Solver(network, uncertainty, settings, nominal, repeated=True).solve(run, offers=offers)
+        solved = Solver(guarded, settings, nominal, repeated=True).solve(run, offers=offers)
         robust = Decision(guarded, solved.hub_positions, solved.status)
     except SolveError as error:
-        robust = Decision(guarded, kept.get("robust", plain), _failure(error, settings))
+        robust = Decision(guarded, kept.get("robust", plain), _failure(error, certain))
     return {"nominal": Decision(certain, plain, nominal.status), "robust": robust}
 
 
-def _first_allocation(network: Network, settings: Settings, run: Run) -> np.ndarray:
+def _first_allocation(problem: Problem, settings: Settings, run: Run) -> np.ndarray:
     """What stands until the constraints are first met: today's allocation if one is given, or the best without them."""
-    for today, _ in settings.side.max_moves if settings.side else ():
-        if network.allowed[np.arange(len(today)), today].all():
+    for today in (limit.today for limit in problem.constraints if isinstance(limit, MoveLimit)):
+        if problem.network.allowed[np.arange(len(today)), today].all():
             return today
-    return Solver(network, None, replace(settings, side=None)).solve(run).hub_positions
+    return Solver(problem.plain(), settings).solve(run).hub_positions
 
 
-def _failure(error: SolveError, settings: Settings) -> str:
+def _failure(error: SolveError, problem: Problem) -> str:
     """The status of a solve that the constraints left without an allocation. Any other error is raised."""
-    if settings.side is None:
+    if not problem.constraints:
         raise error
     return "infeasible" if isinstance(error, InfeasibleError) else "unsolved"

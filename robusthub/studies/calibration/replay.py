@@ -15,6 +15,7 @@ from ...region import Region
 from ...support import checks
 from ...support.display import count
 from ...support.labels import positions, quote
+from ...terms.transport import Transport
 from .budget import Budget, fit_budget, look_back
 from .seasons import Season, dates_of, find_season
 from .smoothing import Forecast, smoothed
@@ -23,7 +24,7 @@ from .spread import KEPT, Spread, fit_spread
 #: A deviation that rests on fewer errors is too unsure to measure a score by.
 SETTLED = 4
 #: A deviation below this share of the cost is rounding.
-ROUNDING = 1e-9
+NEGLIGIBLE = 1e-9
 
 
 class Outlook(NamedTuple):
@@ -141,7 +142,7 @@ def replay(
             sample_size = min(spread.sample_size, (known - first_error) / horizon)
             yield Outlook(forecast, spread, fit_budget(scores[:known], risk, sample_size))
         expected = forecast.demand.ravel() @ costs
-        if known - first_error >= SETTLED and spread.deviation > ROUNDING * expected:
+        if known - first_error >= SETTLED and spread.deviation > NEGLIGIBLE * expected:
             for period in covered:
                 scores[period].append((demands[period] @ costs - expected) / spread.deviation)
 
@@ -154,10 +155,10 @@ def _route_costs(network: Network | Region, demand: np.ndarray) -> np.ndarray:
     """
     if isinstance(network, Region):
         return network.distance
-    chosen = nearest_hubs(network)
+    chosen, tangent = nearest_hubs(network), Transport(network).tangent_at(demand)
     costs = route_costs(network, chosen)
     while True:
-        changes = move_costs(network, demand, chosen)
+        changes = move_costs(tangent, network.allowed, chosen)
         chosen = np.where(changes.min(axis=1) < 0, changes.argmin(axis=1), chosen)
         moved = route_costs(network, chosen)
         if np.vdot(demand, moved) >= np.vdot(demand, costs):

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...constraints import Constraints, as_side_constraints
+from ...constraints import Constraints
+from ...constraints.hub_limits import HubLimits
 from ...constraints.load_table import load_table, overloads
-from ...constraints.side import HubLimits
 from ...errors import InfeasibleError, SolveError
-from ...evaluate import TIE, Objective
 from ...history import History, history_on
 from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
+from ...problem import pose
 from ...solution import Solution
 from ...support.display import count
 from ...support.labels import label_key, names
+from ...support.tolerances import TIE
 from ...support.values import Value
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
@@ -122,9 +123,9 @@ def given_case(
     """An allocation, costed as it stands, even if it uses a barred hub or breaks a constraint."""
     chosen = hub_positions(unbarred(network), allocation)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)
-    objective, side = Objective(network, uncertainty), as_side_constraints(constraints, network)
-    nominal, protection = objective.terms(chosen)
-    capacities = side.capacities if side else ()
+    problem = pose(network, uncertainty, constraints)
+    nominal, protection = problem.cost_parts(chosen)
+    capacities = problem.capacities
     barred = barred_in_words(network, chosen)
     overloaded = [overloads(load_table(network, chosen, uncertainty, capacity)) for capacity in capacities]
     return Case(
@@ -139,7 +140,7 @@ def given_case(
         opening_cost=opening_cost,
         capacities=capacities,
         note="\n".join(filter(None, [barred, *overloaded])),
-        fits=not barred and objective.meets(side, chosen),
+        fits=not barred and problem.is_feasible(chosen),
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...errors import InfeasibleError, InputError, SolveError
-from ...network import Network
+from ...problem import Problem
 from ...solution import Solution
 from ...solving.settings import Settings
 from ...solving.solver import Solver
@@ -22,9 +22,9 @@ from .gap_table import GapTable, Outcome
 
 @dataclass(frozen=True)
 class Study:
-    """One network, and its sets at their largest budgets: all that is large, so that it travels once."""
+    """One problem with no set, and the sets at their largest budgets: all that is large, so that it travels once."""
 
-    network: Network
+    problem: Problem
     sets: list[UncertaintySet]
     settings: Settings
     nominal: Solution | None = None
@@ -32,7 +32,7 @@ class Study:
 
     def solve_nominal(self, run: Run) -> Solution:
         """The nominal problem's solution, in half of the time if that finds any allocation."""
-        return solve_first(Solver(self.network, None, self.settings, repeated=True).solve_or_explain, run)
+        return solve_first(Solver(self.problem, self.settings, repeated=True).solve_or_explain, run)
 
 
 class Cell(NamedTuple):
@@ -59,16 +59,15 @@ class CellSolver(threading.local):
 
     def compare(self, study: Study, cell: Cell, run: Run) -> Comparison | Failure:
         """A cell's comparison, or why there is none."""
-        side = study.settings.side
         try:
             if self.key != (study.token, cell.which):
                 nominal = study.nominal or study.solve_nominal(run)
-                self.comparisons = Comparisons(study.network, study.sets[cell.which], study.settings, nominal)
+                self.comparisons = Comparisons(study.problem.under(study.sets[cell.which]), study.settings, nominal)
                 # A cell with a nominal problem of its own comes again only if it was cut short, and starts afresh.
                 self.key = (study.token, cell.which) if study.nominal else None
             return self.comparisons.at(cell.budget, run)
         except InfeasibleError as error:
-            return Failure("infeasible" if side and side.capacities else "failed", str(error))
+            return Failure("infeasible" if study.problem.capacities else "failed", str(error))
         except (InputError, SolveError) as error:
             return Failure("failed", str(error), out_of_time=bool(run.stopped))
         except Exception as error:  # One cell's failure must not lose the others.
@@ -145,11 +144,10 @@ class Job:
             study, result = self._study(at), self.results.get(at, Failure("skipped"))
             uncertainty = study.sets[cell.which].with_budget(cell.budget)
             if isinstance(result, Comparison):
-                outcomes.append(_attach(result, study.network, uncertainty, cell.name))
+                outcomes.append(_attach(result, study.problem.network, uncertainty, cell.name))
             else:
-                row = blank_row(cell.name, study.network, uncertainty, status=result.status, error=result.error)
-                side = study.settings.side
-                outcomes.append(row | {OVERLOAD: None} if side and side.capacities else row)
+                row = blank_row(cell.name, study.problem.network, uncertainty, status=result.status, error=result.error)
+                outcomes.append(row | {OVERLOAD: None} if study.problem.capacities else row)
         return GapTable(outcomes, interrupted=self.run.stopped == "interrupted")
 
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...conic.settings import Conic
-from ...constraints import Constraints, as_side_constraints
-from ...constraints.side import is_overloaded
+from ...constraints import Constraints
 from ...errors import InfeasibleError
-from ...evaluate import TIE, Objective, worst_case
+from ...evaluate import worst_case
 from ...network import Network, as_network
+from ...problem import Problem, pose
 from ...solution import STATUSES, Solution, load_tables
 from ...solving.settings import Settings
 from ...solving.solver import Solver
@@ -21,6 +21,7 @@ from ...solving.ties.pair import solve_pair
 from ...support.display import Block, Result, count, percent
 from ...support.labels import names
 from ...support.run import Run
+from ...support.tolerances import TIE, is_overloaded
 from ...support.values import Value
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
@@ -211,12 +212,9 @@ class Comparison(Value, Result):
         return f"Comparison({gaps}, {count(len(self.moved), 'node')} moved, {self.status})"
 
 
-def as_comparison(
-    nominal: Solution, robust: Solution, worst_cost_of_nominal: float, objective: Objective
-) -> Comparison:
-    """Two solutions side by side. The objective is the robust one's."""
-    loads = [objective.loads(capacity.counts) for capacity in robust.capacities]
-    worst_loads = tuple(each.worst(nominal.hub_positions, objective.uncertainty) for each in loads)
+def as_comparison(nominal: Solution, robust: Solution, worst_cost_of_nominal: float, problem: Problem) -> Comparison:
+    """Two solutions side by side. The problem is the robust one's."""
+    worst_loads = tuple(problem.demands.worst_loads(each.counts, nominal.hub_positions) for each in robust.capacities)
     return Comparison(nominal, robust, worst_cost_of_nominal, worst_loads_of_nominal=worst_loads)
 
 
@@ -228,7 +226,7 @@ def compare_at(
         pair = solve_pair(nominal, solver, budget, run, offers, bound)
     except InfeasibleError:
         raise solver.explain(budget, run) from None
-    return as_comparison(*pair, solver.objective.at(budget))
+    return as_comparison(*pair, solver.problem.at(budget))
 
 
 def compare(
@@ -252,8 +250,8 @@ def compare(
     with Run(time_limit, progress) as run:
         network = as_network(network)
         uncertainty = as_set(uncertainty, network)
-        settings = Settings(method, as_side_constraints(constraints, network), seed)
-        if not settings.proves:
-            Solver(network, uncertainty, settings).check()
-        nominal = solve_first(Solver(network, None, settings).solve_or_explain, run)
-        return compare_at(nominal, Solver(network, uncertainty, settings, nominal), uncertainty.budget, run)
+        settings, certain = Settings(method, seed), pose(network, None, constraints)
+        problem = certain.under(uncertainty)
+        Solver(problem, settings).check()
+        nominal = solve_first(Solver(certain, settings).solve_or_explain, run)
+        return compare_at(nominal, Solver(problem, settings, nominal), problem.budget, run)

@@ -1,28 +1,27 @@
-"""Comparisons of one network and set at many budgets, each helped by those before."""
+"""Comparisons of one problem at many budgets, each helped by those before."""
 
 import time
 from dataclasses import replace
 
 import numpy as np
 
-from ...network import Network
+from ...problem import Problem
 from ...solution import TOLERANCE, Solution, judged
 from ...solving.settings import Settings
 from ...support.run import Run
-from ...uncertainty import UncertaintySet
 from ..curve import Curve
 from ..series import Series
 from .comparison import Comparison, as_comparison, compare_at
 
 
 class Comparisons:
-    """Compares at the set's budget or any lower one."""
+    """Compares at the problem's budget or any lower one."""
 
-    def __init__(self, network: Network, uncertainty: UncertaintySet, settings: Settings, nominal: Solution) -> None:
-        self._series = Series(network, uncertainty, settings, nominal)
+    def __init__(self, problem: Problem, settings: Settings, nominal: Solution) -> None:
+        self._series = Series(problem, settings, nominal)
         self._nominal, self._proves = nominal, settings.proves
-        self._curve = Curve(concave=not (settings.side and settings.side.protected))
-        self._are_lines = self._curve.concave and uncertainty.linear_in_budget
+        self._curve = Curve(concave=problem.optimum_is_concave)
+        self._are_lines = self._curve.concave and problem.costs_are_lines
         #: Those at budgets above 0 whose costs and ties are all proven.
         self._settled: dict[float, Comparison] = {}
 
@@ -36,7 +35,7 @@ class Comparisons:
         bound = self._curve.bound(budget)
         solver = self._series.solver(budget)
         comparison = compare_at(self._nominal, solver, budget, run, offers, bound)
-        if not self._curve.concave:  # An impossible cell will say up to which budget there is an answer.
+        if solver.problem.has_protected_limits:  # An impossible cell will say up to which budget there is an answer.
             solver.feasibility.offer(comparison.robust.hub_positions)
         if self._proves:
             self._curve.solved[budget] = comparison.robust
@@ -47,14 +46,14 @@ class Comparisons:
     def _recosted(self, known: Comparison, budget: float) -> Comparison:
         """A line that is lowest at two budgets is so between them, and no other line ties with it there."""
         started = time.perf_counter()
-        objective = self._series.solver(budget).objective.at(budget)
+        problem = self._series.problem.at(budget)
         nominal, robust = known.nominal, known.robust
-        cost = objective.cost(robust.hub_positions)
+        cost = problem.cost(robust.hub_positions)
         is_same = np.array_equal(nominal.hub_positions, robust.hub_positions)
-        worst_cost_of_nominal = cost if is_same else objective.cost(nominal.hub_positions)
+        worst_cost_of_nominal = cost if is_same else problem.cost(nominal.hub_positions)
         bound, seconds = self._curve.bound(budget), time.perf_counter() - started
-        robust = replace(robust, uncertainty=objective.uncertainty, cost=cost, lower_bound=bound, seconds=seconds)
-        return as_comparison(nominal, judged(robust, TOLERANCE), worst_cost_of_nominal, objective)
+        robust = replace(robust, uncertainty=problem.uncertainty, cost=cost, lower_bound=bound, seconds=seconds)
+        return as_comparison(nominal, judged(robust, TOLERANCE), worst_cost_of_nominal, problem)
 
 
 def _have_same_allocations(one: Comparison, other: Comparison) -> bool:

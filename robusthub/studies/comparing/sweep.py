@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...conic.settings import Conic
-from ...constraints import Constraints, as_side_constraints
+from ...constraints import Constraints
 from ...errors import InfeasibleError, InputError, SolveError
 from ...network import Network, as_network
+from ...problem import pose
 from ...solving.settings import Settings
 from ...support import checks
 from ...support.labels import as_list, quote
@@ -22,15 +23,15 @@ from .cells import Cell, Failure, Job, Study
 from .gap_table import GapTable
 
 
-def _order(budgets: list[float], settings: Settings) -> list[int]:
+def _order(budgets: list[float], study: Study) -> list[int]:
     """The ends first, then ever finer: between two budgets with one allocation, nothing is left to solve.
 
     That does not hold under a protected capacity. There the budgets rise, since the hubs fill and proofs slow down.
     """
-    if not settings.proves:
+    if not study.settings.proves:
         return list(range(len(budgets)))
     rising = [int(at) for at in np.argsort(budgets, kind="stable")]
-    if settings.side and settings.side.protected:
+    if study.problem.has_protected_limits:
         return rising
     inner = sorted(range(1, len(rising) - 1), key=lambda rank: -(rank & -rank))
     return [rising[rank] for rank in dict.fromkeys([0, len(rising) - 1, *inner])]
@@ -78,9 +79,8 @@ def sweep(
                     f"norms is for a NormBall, but the set is a {type(uncertainty).__name__}. Leave it out."
                 )
             sets = [sets[0].with_norm(p) for p in _numbers(norms, "norms", 1, math.inf)]
-        settings = Settings(method, as_side_constraints(constraints, network), seed)
         cells = [Cell("", which, budget) for which in range(len(sets)) for budget in budgets]
-        study = Study(network, sets, settings)
+        study = Study(pose(network, None, constraints), sets, Settings(method, seed))
         job = Job(cells, study, count_workers(n_jobs), run)
         try:
             nominal = study.solve_nominal(run)
@@ -90,7 +90,7 @@ def sweep(
             job.results = dict.fromkeys(range(len(cells)), Failure("failed", str(error)))
         else:
             job.shared = replace(study, nominal=nominal)
-            order = _order(budgets, settings)
+            order = _order(budgets, study)
             job.work([which * len(budgets) + at for which in range(len(sets)) for at in order])
         return job.table()
 
@@ -109,16 +109,16 @@ def gap_table(
     with Run(time_limit, progress) as run:
         if not isinstance(cases, Mapping) or not cases:
             raise InputError("gap_table needs at least one case, as {name: (network, uncertainty)}.")
-        cells, settings = [], Settings(method, None, seed)
+        cells, settings = [], Settings(method, seed)
         for name, case in cases.items():
             try:
                 if not isinstance(case, list | tuple) or len(case) != 2:
                     raise InputError("Give a pair (network, uncertainty).")
                 network = as_network(case[0])
-                uncertainty, side = as_set(case[1], network), as_side_constraints(constraints, network)
+                uncertainty, certain = as_set(case[1], network), pose(network, None, constraints)
             except InputError as error:
                 raise InputError(f"Case {quote(name)}: {error}") from None
-            cells.append(Cell(name, 0, uncertainty.budget, Study(network, [uncertainty], replace(settings, side=side))))
+            cells.append(Cell(name, 0, uncertainty.budget, Study(certain, [uncertainty], settings)))
         job = Job(cells, None, count_workers(n_jobs), run)
         job.work(list(range(len(cells))))
         return job.table()

@@ -5,36 +5,32 @@ Solving where two known lines cross either finds a new line or proves that cross
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ...evaluate import Line, Objective
-from ...network import Network
+from ...evaluate import Line
+from ...problem import Problem
 from ...solution import Solution
-from ...solving.settings import Settings
 from ...solving.solver import Solver
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run
-from ...uncertainty import NormBall, UncertaintySet
 from ..curve import BoundCurve, Curve, Trace
 from ..series import Series, solve_first
 from .lines import SAME, envelope, line_of
 
-# The steps of branch and price for a first look at a budget: a fraction of a second. A look that finds a new
+# The steps for a first look at a budget: a fraction of a second. A look that finds a new
 # line needs no proof, so the long proofs wait until they are known to be needed, and go from the lowest budget up.
 GLANCE_STEPS = 3e8
 
 
 class CrossingTracer:
-    """Finds the lines of a frontier, and the bounds that prove it. ``unit`` is the objective at a budget of 1."""
+    """Finds the lines of a frontier, and the bounds that prove it. ``unit`` is the problem at a budget of 1."""
 
-    def __init__(self, unit: Objective, series: Series, max_budget: float, settings: Settings, run: Run) -> None:
-        self._unit, self._series, self._settings, self._run = unit, series, settings, run
+    def __init__(self, unit: Problem, series: Series, max_budget: float, run: Run) -> None:
+        self._unit, self._series, self._settings, self._run = unit, series, series.settings, run
         self._max_budget = max_budget if max_budget <= checks.LARGEST else math.inf
         self._lines: dict[bytes, Line] = {}
         self._curve = Curve()
@@ -72,21 +68,21 @@ class CrossingTracer:
         """Solve at a budget, in a share of the time that is left."""
         tries = self._tries.get(budget, 0)
         is_glance = self._settings.proves and not tries
-        solution = self._solve(budget, self._run.share(share), GLANCE_STEPS if is_glance else math.inf)
+        solution = self._solve(budget, self._run.share(share).with_steps(GLANCE_STEPS if is_glance else math.inf))
         needs_steps = is_glance and solution.optimality_gap > self._settings.target_gap
         needs_time = solution.status == "time_limit" and share < 1
         self._tries[budget] = tries + 1 if needs_steps or needs_time else math.inf
 
-    def _solve(self, budget: float, run: Run, max_steps: float = math.inf) -> Solution:
+    def _solve(self, budget: float, run: Run) -> Solution:
         lines = self._lines.values()
         if budget == math.inf:
             offers = [min(lines, key=lambda line: line.protection).chosen]
-            solution = self._limit_solver.solve(run, None, offers, self._least_protection, max_steps=max_steps)
+            solution = self._limit_solver.solve(run, None, offers, self._least_protection)
             self._least_protection = solution.lower_bound
         else:
             offers = [min(lines, key=lambda line: line.cost(budget)).chosen] if lines else []
             bound = self._curve.bound(budget)
-            solution = self._series.solver(budget).solve(run, budget, offers, bound, max_steps=max_steps)
+            solution = self._series.solver(budget).solve(run, budget, offers, bound)
             self._curve.solved[budget] = solution
         chosen = solution.hub_positions
         if chosen.tobytes() not in self._lines:
@@ -96,49 +92,6 @@ class CrossingTracer:
     @cached_property
     def _limit_solver(self) -> Solver:
         """At an infinite budget only the protection counts: the loadings stay, and the nominal demand goes."""
-        network, uncertainty = self._unit.network, self._unit.uncertainty
-        if type(uncertainty).loadings is not NormBall.loadings:  # A ball's do not depend on the demand.
-            monotone = uncertainty.with_budget(checks.LARGEST).is_monotone(network)
-            uncertainty = _FixedLoadings(uncertainty, self._unit.loadings, monotone)
-        return Solver(network.replace(demand=0 * network.demand), uncertainty, self._settings, repeated=True)
-
-
-@dataclass(frozen=True, eq=False)
-class _FixedLoadings(UncertaintySet):
-    """A set with the loadings that it has on one network, whatever network it is given."""
-
-    original: UncertaintySet
-    matrix: sparse.csr_array
-    monotone: bool
-
-    @property
-    def budget(self) -> float:  # type: ignore[override]
-        return self.original.budget
-
-    @property
-    def pooling_norm(self) -> float | None:
-        return self.original.pooling_norm
-
-    def with_budget(self, budget: float) -> "_FixedLoadings":
-        return replace(self, original=self.original.with_budget(budget))
-
-    def loadings(self, network: Network) -> sparse.csr_array:
-        return self.matrix
-
-    def is_monotone(self, network: Network) -> bool:
-        return self.monotone
-
-    def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
-        return self.original.worst_shift(exposure)
-
-    def protection(self, exposure: np.ndarray) -> float:
-        return self.original.protection(exposure)
-
-    def admit(self, shift: np.ndarray) -> np.ndarray:
-        return self.original.admit(shift)
-
-    def counterpart(self, exposure: Any, budget: Any) -> Any:
-        return self.original.counterpart(exposure, budget)
-
-    def can_matter(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        return self.original.can_matter(low, high)
+        return Solver(
+            replace(self._unit, transport=self._unit.transport.protection_alone()), self._settings, repeated=True
+        )

@@ -11,11 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...constraints.side import SideConstraints
+from ...constraints.hub_limits import HubLimits
 from ...errors import InfeasibleError, SolveError
-from ...evaluate import Line, Objective
+from ...evaluate import Line
 from ...network import Network
-from ...solution import TOLERANCE, Solution, judged, relative_gap
+from ...problem import Problem, pose
+from ...solution import TOLERANCE, Solution, costed, judged, relative_gap
 from ...support import checks
 from ...support.display import Block, Result, budget_text, count, without_proofs
 from ...support.labels import as_list, names
@@ -59,8 +60,7 @@ class Frontier(Result):
     _stopped: str
     #: The bounds that take over from ``_curve`` at higher budgets.
     _later_stages: tuple[BoundCurve, ...] = ()
-    #: The constraints, if they hold a capacity.
-    _side: SideConstraints | None = None
+    _capacities: tuple[HubLimits, ...] = ()
     #: The budget that was asked for, if the last range ends below it.
     _unreached_budget: float | None = None
     _infeasible_above: float = math.inf
@@ -113,10 +113,10 @@ class Frontier(Result):
         """What `compare` gives at a budget, with no new solve. It raises as `at` does."""
         robust = self.at(budget)
         budget, line = self._checked(budget), self._lines[0]
-        objective = self._objective.at(budget)
+        problem = self._problem.at(budget)
         if not excess_pct(robust.nominal_cost, line.nominal):  # A nominal optimum too, which overloads no hub.
             line = line._replace(chosen=robust.hub_positions)
-        return as_comparison(self._solution(line, 0.0, None), robust, objective.cost(line.chosen), objective)
+        return as_comparison(self._solution(line, 0.0, None), robust, problem.cost(line.chosen), problem)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each range of budgets.
@@ -126,7 +126,7 @@ class Frontier(Result):
         protected capacity, ``jump_pct`` is by how much the worst case leaps there.
         """
         first, gaps = self._lines[0], self._gaps()
-        jumps = {"jump_pct": self._jump_pcts()} if self._side and self._side.protected else {}
+        jumps = {"jump_pct": self._jump_pcts()} if self._problem.has_protected_limits else {}
         return pd.DataFrame(
             {
                 "from_budget": self._ends[:-1],
@@ -173,11 +173,16 @@ class Frontier(Result):
         return pd.DataFrame(extra, pd.Index(budgets, name="planned"), pd.Index(budgets, name="true"))
 
     @cached_property
-    def _objective(self) -> Objective:
-        return Objective(self.network, self.uncertainty)
+    def _problem(self) -> Problem:
+        return pose(self.network, self.uncertainty, self._capacities)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: member for name, member in vars(self).items() if name != "_objective"}
+        return {name: member for name, member in vars(self).items() if name != "_problem"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if constraints := state.pop("_side", None):  # Version 0.2 kept all the constraints.
+            state["_capacities"] = constraints.capacities
+        vars(self).update(state)
 
     @property
     def _ends(self) -> list[float]:
@@ -198,7 +203,7 @@ class Frontier(Result):
         return checks.number(budget, "budget", high=min(highest, checks.LARGEST))
 
     def _fits(self, line: Line, budget: float) -> bool:
-        return self._side is None or self._objective.at(budget).meets(self._side, line.chosen)
+        return not self._capacities or self._problem.at(budget).is_feasible(line.chosen)
 
     def _line(self, budget: float) -> Line | None:
         """The line of a budget's range, or None past the last. Within rounding of a jump, the capacities decide."""
@@ -206,20 +211,10 @@ class Frontier(Result):
         return next((line for line in self._lines[first:] if self._fits(line, budget)), None)
 
     def _solution(self, line: Line, budget: float, uncertainty: UncertaintySet | None) -> Solution:
-        nominal, protection = self._objective.at(budget).terms(line.chosen)
         later = bisect.bisect_left([stage.start for stage in self._later_stages], budget)
-        solution = Solution(
-            network=self.network,
-            uncertainty=uncertainty,
-            hub_positions=line.chosen,
-            cost=nominal + protection,
-            nominal_cost=nominal,
-            lower_bound=self._bound(self._stages[later].curve, budget),
-            status="",
-            method=self._method,
-            seconds=0.0,
-            capacities=self._side.capacities if self._side else (),
-        )
+        bound = self._bound(self._stages[later].curve, budget)
+        solution = costed(self._problem.at(budget), line.chosen)
+        solution = solution.replace(uncertainty=uncertainty, lower_bound=bound, method=self._method)
         return judged(solution, TOLERANCE, self._stopped or "feasible")
 
     def _bound(self, curve: Curve, budget: float) -> float:

@@ -11,10 +11,9 @@ import math
 import numpy as np
 
 from ...errors import InfeasibleError, SolveError
-from ...evaluate import Objective
+from ...problem import Problem
 from ...solution import Solution
 from ...solving.impossible import withstood_budget
-from ...solving.settings import Settings
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run
@@ -26,12 +25,11 @@ SURVEY_BUDGETS = 12
 
 
 class JumpTracer:
-    """Finds the pieces of a frontier, and the bounds that prove it. ``unit`` is the objective at a small budget."""
+    """Finds the pieces of a frontier, and the bounds that prove it. ``unit`` is the problem at a small budget."""
 
-    def __init__(self, unit: Objective, series: Series, max_budget: float, settings: Settings, run: Run) -> None:
-        assert settings.side is not None
+    def __init__(self, unit: Problem, series: Series, max_budget: float, run: Run) -> None:
         self._unit, self._series, self._max_budget = unit, series, min(max_budget, checks.LARGEST)
-        self._side, self._proves, self._run = settings.side, settings.proves, run
+        self._proves, self._run = series.settings.proves, run
         self._pieces: list[LinePiece] = []
         #: It is proven that no allocation fits at any higher budget.
         self._infeasible_above = math.inf
@@ -59,7 +57,7 @@ class JumpTracer:
         self._first_only = first_only
         nominal = self._walked[ORIGIN].solved[0.0] = solve_first(lambda run: self._solve(run, 0.0, 0.0), self._run)
         if self._proves and nominal.status == "optimal":  # The first range may be too short to tell ties apart.
-            ties, budget = self._series.solver(0.0).tie_breaker, self._unit.uncertainty.budget
+            ties, budget = self._series.solver(0.0).tie_breaker, self._unit.budget
             self._add(ties.safest_nominal(nominal.hub_positions, budget, self._run.share(0.2))[0], fits_at=0.0)
         try:
             self._walk(self._run.share(0.6))
@@ -142,11 +140,11 @@ class JumpTracer:
         """The last budget at which an allocation fits, and one just above at which it is refused."""
 
         def fits(budget: float) -> bool:
-            return self._unit.at(budget).meets(self._side, chosen)
+            return self._unit.at(budget).is_feasible(chosen)
 
         if fits(self._max_budget):
             return Edge(math.inf, math.inf)
-        last = max(withstood_budget(self._unit, self._side, chosen), fits_at)
+        last = max(withstood_budget(self._unit, chosen), fits_at)
         step = SAME / 10 * last or 1e-15
         while fits(beyond := min(last + step, self._max_budget)):
             step *= 4

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...evaluate import Line, Objective
+from ...evaluate import Line
+from ...problem import Problem
 
 # Lines or budgets that differ by less than this share are the same.
 SAME = 1e-11
 
 
-def line_of(objective: Objective, chosen: np.ndarray) -> Line:
-    """An allocation's line, from the objective at any budget above 0."""
-    nominal, protection = objective.terms(chosen)
-    return Line(nominal, protection / objective.uncertainty.budget, chosen)
+def line_of(problem: Problem, chosen: np.ndarray) -> Line:
+    """An allocation's line, from the problem at any budget above 0."""
+    nominal, protection = problem.cost_parts(chosen)
+    return Line(nominal, protection / problem.budget, chosen)
 
 
 def envelope(lines: Iterable[Line], max_budget: float) -> tuple[list[Line], list[float]]:

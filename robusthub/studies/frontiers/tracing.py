@@ -6,13 +6,13 @@ import time
 import numpy as np
 
 from ...conic.settings import Conic
-from ...constraints import Constraints, as_side_constraints
-from ...constraints.side import SideConstraints
+from ...constraints import Constraints
 from ...errors import InfeasibleError, InputError, SolveError
-from ...evaluate import Line, Objective
-from ...improve.moves import drift
+from ...evaluate import Line
 from ...network import Network, as_network
+from ...problem import Problem, pose
 from ...solving.settings import Settings
+from ...solving.ties.moves import drift
 from ...support import checks
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
@@ -25,29 +25,21 @@ from .jumps import JumpTracer
 from .lines import coincide, line_of
 
 
-def trace(
-    network: Network,
-    uncertainty: UncertaintySet,
-    max_budget: float,
-    settings: Settings,
-    run: Run,
-    first_only: bool = False,
-) -> Frontier:
+def trace(problem: Problem, max_budget: float, settings: Settings, run: Run, first_only: bool = False) -> Frontier:
     """The frontier, from the lowest budgets up. With ``first_only`` it ends once a breakpoint is proven."""
-    top, side = min(max_budget, checks.LARGEST), settings.side
-    series = Series(network, uncertainty.with_budget(top), settings)
+    top = min(max_budget, checks.LARGEST)
+    series = Series(problem.at(top), settings)
     series.solver(top).check()
-    unit = series.solver(top).objective.at(min(1, uncertainty.max_budget))
-    can_jump = side and side.protected and top > 0 and not unit.is_nominal
-    tracer = (JumpTracer if can_jump else CrossingTracer)(unit, series, max_budget, settings, run)
+    unit = problem.at(min(1, problem.uncertainty.max_budget))
+    tracer = (JumpTracer if unit.protects_loads and top > 0 else CrossingTracer)(unit, series, max_budget, run)
     try:
         lines, ends, stages, least_protection, infeasible_above = tracer.trace(first_only)
     except InfeasibleError:
         raise series.solver(0.0).explain(0.0, run) from None
-    lines = _with_fewest_moves(unit, side, lines, ends, run)
+    lines = _with_fewest_moves(unit, lines, ends, run)
     return Frontier(
-        network=network,
-        uncertainty=uncertainty,
+        network=problem.network,
+        uncertainty=problem.uncertainty,
         max_budget=max_budget if ends[-1] == top else ends[-1],
         breakpoints=np.array(ends[:-1]),
         seconds=time.perf_counter() - run.started,
@@ -57,7 +49,7 @@ def trace(
         _method=stages[0].curve.solved[0.0].method,
         _stopped=_why_stopped(stages, run),
         _later_stages=tuple(stages[1:]),
-        _side=side if side and side.capacities else None,
+        _capacities=problem.capacities,
         _unreached_budget=None if ends[-1] == top else max_budget,
         _infeasible_above=infeasible_above,
     )
@@ -70,13 +62,11 @@ def _why_stopped(stages: list[BoundCurve], run: Run) -> str:
     return run.stopped or ("time_limit" if was_cut_short and is_nearly_over else "")
 
 
-def _with_fewest_moves(
-    unit: Objective, side: SideConstraints | None, lines: list[Line], ends: list[float], run: Run
-) -> list[Line]:
+def _with_fewest_moves(unit: Problem, lines: list[Line], ends: list[float], run: Run) -> list[Line]:
     """The same lines, with each node that is indifferent left where the range before has it."""
     kept = lines[:1]
     for line, end in zip(lines[1:], ends[1:], strict=True):
-        chosen = drift(unit.at(end), line.chosen, kept[-1].chosen, side, run.overtime(0.01))
+        chosen = drift(unit.at(end), line.chosen, kept[-1].chosen, run.overtime(0.01))
         has_drifted = not np.array_equal(chosen, line.chosen) and coincide(line_of(unit, chosen), line)
         kept.append(line._replace(chosen=chosen) if has_drifted else line)
     return kept
@@ -86,7 +76,9 @@ def first_change(network: Network, uncertainty: UncertaintySet, seconds: float) 
     """The first budget at which the best allocation changes: inf if none does, None if time ran out."""
     with Run(seconds) as run:
         try:
-            found = trace(network, as_set(uncertainty, network), math.inf, Settings("exact"), run, first_only=True)
+            found = trace(
+                pose(network, as_set(uncertainty, network)), math.inf, Settings("exact"), run, first_only=True
+            )
         except SolveError:
             return None
     first = found.ranges()[0]
@@ -118,5 +110,4 @@ def frontier(
                 "Use sweep."
             )
         max_budget = min(checks.number(max_budget, "max_budget", high=math.inf), uncertainty.max_budget)
-        settings = Settings(method, as_side_constraints(constraints, network), seed)
-        return trace(network, uncertainty, max_budget, settings, run)
+        return trace(pose(network, uncertainty, constraints), max_budget, Settings(method, seed), run)

@@ -8,7 +8,7 @@ from ..network import route_costs
 from .layout import ModelLayout
 
 
-class Units(NamedTuple):
+class Scales(NamedTuple):
     """What 1 is in the user's numbers: of a route's cost, of an entry of the exposure, and of the objective."""
 
     route_cost: float
@@ -16,12 +16,12 @@ class Units(NamedTuple):
     objective: float
 
 
-def choose_units(layout: ModelLayout) -> Units:
+def choose_scales(layout: ModelLayout) -> Scales:
     """The typical sizes at the nearest hubs, or under a ceiling at its level. The objective comes to 100 or more."""
-    network = layout.objective.network
+    network = layout.network
     if layout.ceiling is None:
         costs = route_costs(network, layout.nearest).ravel()
-        expected = layout.objective.cost(layout.nearest)
+        expected = layout.transport.value(layout.nearest)
     else:  # The nearest hubs may pay a huge cost.
         costs = np.full(network.demand.size, layout.ceiling.route_cost)
         expected = layout.ceiling.level
@@ -32,7 +32,7 @@ def choose_units(layout: ModelLayout) -> Units:
     of_variables = layout.loadings[:, layout.flat_lanes]
     varies = np.diff(of_variables.indptr) > 0
     exposure = typical_size(entries[varies], entries, of_variables.data)
-    return Units(route_cost, exposure, total / max(len(layout.flat_lanes) / 100, 100))
+    return Scales(route_cost, exposure, total / max(len(layout.flat_lanes) / 100, 100))
 
 
 def typical_size(*candidates: Any) -> float:

@@ -1,0 +1,71 @@
+"""What a constraint provides."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..support.run import Run
+from ..terms.base import Plane, Term
+from ..terms.bound_set import BoundSet
+from .linear_rows import LinearRows
+
+#: What an InfeasibleError says, whichever model found it out.
+IMPOSSIBLE = "No allocation meets the constraints. Loosen them, or allow more hubs."
+
+
+class HubNorms(NamedTuple):
+    """For the 0/1 vector x of each hub's nodes, ``by_node @ x + radius * (x @ gram @ x) ** root`` has a limit.
+
+    A local search can keep such a sum up to date as nodes move, which is better than knowing only its cuts.
+    """
+
+    by_node: np.ndarray
+    gram: np.ndarray
+    radius: float
+    root: float
+    limit: np.ndarray
+
+
+class Constraint:
+    """Something that an allocation on one network must meet. An allocation is given as hub positions.
+
+    A subclass gives its `rows`, its `excesses`, or both, and every method then takes it. `holds` has the last word.
+    """
+
+    #: Linear rows that every feasible allocation meets.
+    rows: LinearRows | None = None
+    #: Whether it rules out more allocations as the budget grows.
+    is_protected = False
+
+    @property
+    def excesses(self) -> Sequence[Term]:
+        """Convex functions, none of which may be above 0. They give its cuts, and its cones in a model."""
+        return ()
+
+    def holds(self, chosen: np.ndarray) -> bool:
+        """Whether an allocation meets it."""
+        meets_rows = self.rows is None or self.rows.hold(chosen)
+        return meets_rows and all(excess.value(chosen) <= 0 for excess in self.excesses)
+
+    def cuts(self, x: np.ndarray, tolerance: float) -> list[Plane]:
+        """Planes that no feasible allocation lifts above 0, but the (n, k) shares x do, by this share of a limit."""
+        planes = (excess.tangent(x) for excess in self.excesses)
+        return [plane for plane in planes if plane.at(x) > tolerance * abs(plane.constant)]
+
+    def reasons(self, others: Sequence["Constraint"], run: Run) -> Iterator[str]:
+        """Sentences that each prove, with no search, that no allocation meets this and the others."""
+        return iter(())
+
+    def over(self, demands: BoundSet) -> Self:
+        """The same constraint against another set of demands, or at another budget."""
+        return self
+
+    def withstood_budget(self, chosen: np.ndarray) -> float:
+        """A budget beyond which an allocation does not meet it. Where that is the last one, it saves a bisection."""
+        return math.inf
+
+    def hub_norms(self) -> HubNorms | None:
+        """All its `excesses` at once, if they have that form."""
+        return None

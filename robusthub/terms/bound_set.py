@@ -1,0 +1,142 @@
+"""An uncertainty set that is tied to its network."""
+
+import copy
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..network import Network
+from ..support import checks
+from ..uncertainty import NormBall, UncertaintySet
+from ..uncertainty.norms import norm
+from .loads import Loads
+
+#: What stands for the set where there is none.
+CERTAIN = NormBall(0, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """What is known of a set on one network, whatever the budget. Each part is worked out once."""
+
+    network: Network
+    loadings: sparse.csr_array
+    norm: float | None
+    loads: dict[str, Loads] = field(default_factory=dict)
+
+    @cached_property
+    def lane_sigma(self) -> np.ndarray | None:
+        """(n, n) sigma, if the protection is a multiple of ``||sigma * f||_q`` for route costs f."""
+        lanes = self.loadings.indices
+        if self.norm is None or np.diff(self.loadings.indptr).max(initial=0) > 1:
+            return None
+        if not (lanes[1:] > lanes[:-1]).all() and len(np.unique(lanes)) < len(lanes):
+            return None
+        sigma = np.zeros(self.network.demand.size)
+        sigma[lanes] = abs(self.loadings.data)
+        return sigma.reshape(self.network.demand.shape)
+
+    @cached_property
+    def forecast_alone(self) -> "BoundSet":
+        return BoundSet(self.network)
+
+
+class BoundSet:
+    """A set of demands with its loadings on one network. Methods are chosen by this structure, and never by class.
+
+    Parameters
+    ----------
+    uncertainty
+        In the network's order. None is the forecast alone.
+
+    Attributes
+    ----------
+    is_given
+        Whether there is a set.
+    """
+
+    def __init__(self, network: Network, uncertainty: UncertaintySet | None = None) -> None:
+        self.is_given = uncertainty is not None
+        self.uncertainty = uncertainty or CERTAIN
+        loadings = uncertainty.loadings(network) if uncertainty else sparse.csr_array((0, network.demand.size))
+        self._structure = Structure(network, loadings, pooling_norm(self.uncertainty))
+        self._is_unbounded = False
+
+    @property
+    def budget(self) -> float:
+        return self.uncertainty.budget
+
+    @property
+    def loadings(self) -> sparse.csr_array:
+        """M, with a column for each lane."""
+        return self._structure.loadings
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the set holds the forecast alone."""
+        return self.budget == 0 or self.loadings.nnz == 0
+
+    @property
+    def norm(self) -> float | None:
+        """q, if the protection is `radius` times the q-norm of the exposure."""
+        return self._structure.norm
+
+    @property
+    def radius(self) -> float:
+        """The protection of an exposure whose norm is 1. Only a set with a `norm` has one."""
+        return 0.0 if self.is_certain else self.uncertainty.protection(np.ones(1))
+
+    @property
+    def lane_sigma(self) -> np.ndarray | None:
+        """(n, n) sigma, if the set is a ball in which each lane moves by itself, as the paper's is."""
+        return self._structure.lane_sigma
+
+    @property
+    def is_monotone(self) -> bool:
+        """True if it is certain that the worst case never falls when a route cost rises."""
+        uncertainty = self.uncertainty.with_budget(checks.LARGEST) if self._is_unbounded else self.uncertainty
+        return uncertainty.is_monotone(self._structure.network)
+
+    @property
+    def forecast_alone(self) -> "BoundSet":
+        """No set, on the same network."""
+        return self._structure.forecast_alone
+
+    def at(self, budget: float) -> "BoundSet":
+        """The same set at another budget."""
+        changed = copy.copy(self)
+        changed.uncertainty = self.uncertainty.with_budget(budget)
+        return changed
+
+    def unbounded(self) -> "BoundSet":
+        """The same set as a stand-in for ever larger budgets, beside which the forecast is nothing."""
+        changed = copy.copy(self)
+        changed._is_unbounded = True
+        return changed
+
+    def loads(self, counts: str) -> Loads:
+        """The hubs' loads, for one way of counting. They serve at every budget."""
+        known = self._structure.loads
+        if counts not in known:
+            known[counts] = Loads(self._structure.network, counts, self.loadings, self.norm)
+        return known[counts]
+
+    def worst_loads(self, counts: str, chosen: np.ndarray) -> np.ndarray:
+        """(k,) loads of an allocation, each at its own worst demand."""
+        return self.loads(counts).worst(chosen, self.uncertainty)
+
+
+def pooling_norm(uncertainty: UncertaintySet) -> float | None:
+    """The set's ``pooling_norm``, if its protection bears that out. A subclass may inherit one that it has spoilt."""
+    q, probe = uncertainty.pooling_norm, np.array([3.0, 1.0, 2.0])
+    if q is None:
+        return None
+    tried = uncertainty if uncertainty.budget else uncertainty.with_budget(min(1.0, uncertainty.max_budget))
+    try:
+        is_norm = math.isclose(tried.protection(probe), tried.protection(np.ones(1)) * norm(probe, q))
+    except (ValueError, IndexError):  # It needs an exposure of its own length, so more than the norm of it counts.
+        return None
+    return q if is_norm else None
