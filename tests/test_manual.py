@@ -54,7 +54,7 @@ def test_links(page):
 def test_notebook(path, tmp_path, monkeypatch):
     def kinds(notebook):
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-        return [sorted(output["data"]) for output in outputs if "data" in output]
+        return [sorted(output["data"]) for output in outputs if output.get("data")]  # Progress leaves an empty one.
 
     monkeypatch.delenv("MPLBACKEND")
     stored, fresh = nbformat.read(path, 4), nbformat.read(path, 4)

@@ -56,9 +56,9 @@ class Warmup:
         """Whether the kernels were ready before the run had to stop. The run is told of a delay that matters."""
         with self._lock:
             started = self._thread.ident is not None
-            if not started and not run.stopped:
-                self._thread.start()
             is_loading = self._thread.is_alive() if started else not run.stopped
+            if is_loading and not started:
+                self._thread.start()
         self._thread.wait(run)
         if is_loading and self._has_compiled:
             run.delays["kernels"] = COMPILING
