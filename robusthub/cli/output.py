@@ -12,9 +12,10 @@ from typing import Any, get_args
 
 from ..errors import InputError
 from ..io.cells.paths import identity, sources
-from ..io.writing import EXTENSIONS, FORMATS, check_target, render, write_result, write_whole
+from ..io.writing import EXTENSIONS, FORMATS, render, write_result
 from ..studies.cases.table import CaseTable
 from ..support import checks
+from ..support.files import check_target, write_whole
 from ..support.labels import printable, quote
 from .options import Options
 

@@ -10,9 +10,10 @@ import pandas as pd
 from ..errors import InputError
 from ..network import Network, as_network, hub_positions
 from ..region import Region
+from ..support.files import as_path
 from ..support.labels import Labels, as_labels, label_key, listing, printable, quote
 from .cells import Sheet
-from .cells.paths import as_path, read_bytes
+from .cells.paths import read_bytes
 from .cells.text import decode
 from .options import Dialect
 from .own_workbooks import load_pairs

@@ -10,9 +10,10 @@ from ..errors import InputError
 from ..region import Region
 from ..support import checks
 from ..support.display import amount, count
+from ..support.files import as_path
 from ..support.geography import straight_lines
 from ..support.labels import printable, quote
-from .cells.paths import as_path, read_bytes
+from .cells.paths import read_bytes
 from .cells.text import decode
 from .options import Dialect, logger, option, require_size
 

@@ -1,15 +1,10 @@
 """Results as text and as files. A file is written whole or not at all, and users' text stays text."""
 
-import contextlib
 import csv
 import io
 import json
 import math
-import os
 import re
-import uuid
-from collections.abc import Collection
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,8 +15,7 @@ from ..studies.cases.table import CaseTable, cases_of
 from ..studies.comparing.comparison import Comparison
 from ..studies.comparing.gap_table import GapTable
 from ..support import checks, display
-from ..support.labels import listing, printable, quote
-from .cells.paths import as_path
+from ..support.files import check_target, write_whole
 from .xlsx import ALLOCATIONS, FIRST, workbook
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
@@ -106,57 +100,6 @@ def _workbook(result: Any, cases: CaseTable | None) -> bytes:
         tables |= {"Moves": cases.moves()} if cases.cases[1:] or cases is result else {}
         tables |= {"Hubs": cases.hubs(), "Legs": cases.legs(), "Inputs": cases.input_table()}
     return workbook({title: _rows(table) for title, table in tables.items()}, cases.units.currency if cases else "")
-
-
-def check_target(path: Any, extensions: Collection[str]) -> Path:
-    """A path that can be written, found out before any work is done."""
-    target = as_path(path)
-    if target.suffix.lower() not in extensions:
-        raise InputError(
-            f"{printable(path)}: cannot write {quote(target.suffix)}. End the name with {listing(list(extensions), 9)}."
-        )
-    write_whole(target, None)
-    return target
-
-
-def write_whole(path: Path, content: bytes | None) -> None:
-    """Write beside the target, then put the file in its place. With no content, only try."""
-    try:
-        target = Path(os.path.realpath(path))
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise OSError(0, "it is not a writable file")
-        draft = target.with_name(f".{uuid.uuid4().hex}.part")
-        try:
-            draft.write_bytes(content or b"")
-            if content is not None:
-                if target.exists():
-                    _inherit(draft, target.stat())
-                _replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{printable(path)}: cannot be written ({error.strerror}). Check the folder, or choose another path."
-        ) from None
-
-
-def _inherit(draft: Path, old: os.stat_result) -> None:
-    """Give a new file the group, the owner and the permissions of the one that it replaces, as far as is allowed."""
-    if hasattr(os, "chown"):  # Windows has none.
-        for owner, group in (-1, old.st_gid), (old.st_uid, -1):
-            with contextlib.suppress(OSError):
-                os.chown(draft, owner, group)
-    draft.chmod(old.st_mode)
-
-
-def _replace(draft: Path, target: Path) -> None:
-    try:
-        draft.replace(target)
-    except PermissionError as error:  # The draft was written, so the folder is not the cause.
-        raise InputError(
-            f"{printable(target.name)}: cannot be replaced ({error.strerror}). Another program, such as Excel, may "
-            "have it open. Close it there, or choose another path."
-        ) from None
 
 
 def write_table(result: Any, path: Any) -> None:

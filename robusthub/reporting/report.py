@@ -11,12 +11,13 @@ from ..conic.settings import Conic
 from ..constraints import Constraints
 from ..constraints.hub_limits import HubLimits
 from ..errors import InputError
-from ..io.writing import check_target, guard, write_whole
+from ..io.writing import guard
 from ..network import Network, as_network, hub_positions
 from ..problem import pose
 from ..solution import STATUSES, Solution
 from ..studies.backtesting.backtest import Backtest
 from ..support import checks
+from ..support.files import check_target, write_whole
 from ..support.labels import as_list, printable
 from ..support.run import Run
 from ..uncertainty import NormBall, UncertaintySet

@@ -5,12 +5,13 @@ from typing import Any
 
 from ..errors import InputError, SolveError
 from ..history import History
-from ..io.writing import check_target, write_table, write_whole
+from ..io.writing import write_table
 from ..network import as_network
 from ..solution import Solution
 from ..studies.cases.case import Case, NoAnswer, failed_case, given_case, solved_case, with_history
 from ..studies.cases.legs import as_vehicle
 from ..studies.cases.table import CaseTable
+from ..support.files import check_target, write_whole
 from ..support.labels import as_labels, quote
 from ..support.units import as_text, as_units
 from .study_page import study_page

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ...errors import InputError
-from ...support.labels import printable, quote
+from ...support.files import as_path
+from ...support.labels import printable
 from ..options import MAX_BYTES
 
 
@@ -17,13 +18,6 @@ class Source(NamedTuple):
 
     path: Path
     part: str | None = None
-
-
-def as_path(source: Any) -> Path:
-    """A user's path."""
-    if not isinstance(source, str | os.PathLike) or "\0" in str(source):
-        raise InputError(f"Expected a path, but got {quote(source)}, a {type(source).__name__}. Give a file's path.")
-    return Path(os.path.expanduser(source))  # noqa: PTH111 - Path.expanduser raises on a name such as "~x.csv".
 
 
 def sources(named: Any) -> list[Source]:
