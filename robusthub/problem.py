@@ -7,9 +7,10 @@ import numpy as np
 
 from .constraints.argument import Constraints, as_conditions
 from .constraints.base import Constraint
-from .constraints.hub_limits import HubLimits
+from .constraints.hub_limits import CRITERIA, HubLimits
 from .constraints.linear_rows import LinearRows, stacked
 from .network import Network
+from .support import checks
 from .terms.base import Plane, Tangent, Term
 from .terms.bound_set import BoundSet
 from .terms.transport import Transport
@@ -32,6 +33,8 @@ class Problem:
         The budget at which the constraints hold. It is that of the cost, unless a study has parted the two.
     capacities
         The limits behind the constraints and the terms, for the tables of a result.
+    criterion
+        "worst" or "mean". Transport is linear in the demand, so its mean is its cost at the forecast.
     """
 
     transport: Transport
@@ -40,6 +43,7 @@ class Problem:
     constraints: tuple[Constraint, ...] = ()
     capacities: tuple[HubLimits, ...] = ()
     load_budget: float = 0.0
+    criterion: str = "worst"
 
     @property
     def network(self) -> Network:
@@ -102,7 +106,8 @@ class Problem:
     def under(self, uncertainty: UncertaintySet | None) -> "Problem":
         """The same problem against another set, which is in the network's order, or against none."""
         demands = BoundSet(self.network, uncertainty)
-        return self._over(Transport(self.network, demands), demands, demands)
+        transport = Transport(self.network, demands if self.criterion == "worst" else demands.forecast_alone)
+        return self._over(transport, demands, demands)
 
     def at(self, budget: float, load_budget: float | None = None) -> "Problem":
         """The same problem at another budget. By default the constraints hold at that budget too."""
@@ -116,12 +121,12 @@ class Problem:
 
     def plain(self) -> "Problem":
         """The transport alone. No allocation costs more there, so its optimum is a bound."""
-        return Problem(self.transport, self.demands)
+        return Problem(self.transport, self.demands, criterion=self.criterion)
 
     def _over(self, transport: Transport, demands: BoundSet, guarded: BoundSet) -> "Problem":
         terms = tuple(term.over(demands) for term in self.terms)
         constraints = tuple(constraint.over(guarded) for constraint in self.constraints)
-        return Problem(transport, demands, terms, constraints, self.capacities, guarded.budget)
+        return Problem(transport, demands, terms, constraints, self.capacities, guarded.budget, self.criterion)
 
     @cached_property
     def _nominal_terms(self) -> tuple[Term, ...]:
@@ -164,9 +169,13 @@ def _paid(terms: tuple[Term, ...], chosen: np.ndarray) -> float:
 
 
 def pose(
-    network: Network, uncertainty: UncertaintySet | None = None, constraints: Constraints | None = None
+    network: Network,
+    uncertainty: UncertaintySet | None = None,
+    constraints: Constraints | None = None,
+    criterion: str = "worst",
 ) -> Problem:
-    """The problem of a network, a set that is in the network's order, and the ``constraints`` argument."""
+    """The problem of a network, a set that is in the network's order, and two arguments of `solve`."""
     transport = Transport(network)
-    problem = Problem(transport, transport.bound_set, *as_conditions(constraints, network))
+    conditions = as_conditions(constraints, network, checks.choice(criterion, "criterion", CRITERIA))
+    problem = Problem(transport, transport.bound_set, *conditions, criterion=criterion)
     return problem.under(uncertainty)

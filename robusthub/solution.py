@@ -10,7 +10,7 @@ import pandas as pd
 
 from .constraints.hub_limits import HubLimits
 from .constraints.load_table import load_blocks, load_table
-from .network import Network
+from .network import Network, labelled_allocation
 from .problem import Problem
 from .support.display import Block, Result, amount, count, percent
 from .support.labels import names, printable
@@ -21,6 +21,8 @@ from .uncertainty import UncertaintySet
 TOLERANCE = 1e-6
 #: From best to worst.
 STATUSES = ("optimal", "feasible", "time_limit", "interrupted")
+#: What ``cost`` is called under each criterion, where there is a set.
+COST_NAMES = {"worst": "worst-case cost", "mean": "mean cost"}
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -35,7 +37,8 @@ class Solution(Value, Result):
     Attributes
     ----------
     cost, nominal_cost
-        The allocation's worst case (its nominal cost without a set), and its cost at nominal demand.
+        What was minimised, and the allocation's cost at the forecast. With a set, the first is the worst case, or
+        under the criterion "mean" a bound on the mean. Each includes its own overflow.
     lower_bound
         No allocation has a ``cost`` below it.
     status
@@ -53,6 +56,10 @@ class Solution(Value, Result):
         The capacities that it was solved under.
     opening_cost
         What its hubs cost to open, if `locate` chose them. ``cost``, ``nominal_cost`` and ``lower_bound`` include it.
+    overflow_cost
+        The part of ``cost`` that hubs pay for passing a `Capacity` that has a price.
+    criterion
+        "worst" or "mean", as given to `solve`.
     """
 
     network: Network
@@ -68,6 +75,8 @@ class Solution(Value, Result):
     note: str = ""
     capacities: tuple[HubLimits, ...] = ()
     opening_cost: float = 0.0
+    overflow_cost: float = 0.0
+    criterion: str = "worst"
 
     def __post_init__(self) -> None:
         self._set(hub_positions=self.hub_positions, fractional=self.fractional)
@@ -75,8 +84,7 @@ class Solution(Value, Result):
     @property
     def allocation(self) -> pd.Series:
         """The hub of each node, by label."""
-        hubs = pd.Index(self.network.hubs, tupleize_cols=False)[self.hub_positions]
-        return pd.Series(hubs, index=pd.Index(self.network.nodes, name="node", tupleize_cols=False), name="hub")
+        return labelled_allocation(self.network, self.hub_positions)
 
     @property
     def optimality_gap(self) -> float:
@@ -99,19 +107,22 @@ class Solution(Value, Result):
         """The members that are one number or word."""
         names = "cost", "nominal_cost", "lower_bound", "optimality_gap", "status", "method", "seconds"
         opening = {"opening_cost": self.opening_cost} if self.opening_cost else {}
-        return {name: getattr(self, name) for name in names} | opening
+        overflow = {"overflow_cost": self.overflow_cost} if has_prices(self) else {}
+        criterion = {} if self.criterion == "worst" else {"criterion": self.criterion}
+        return {name: getattr(self, name) for name in names} | opening | overflow | criterion
 
     def content(self) -> dict[str, Any]:
         """What its JSON holds. That is an allocation file too."""
         return self.scalars() | {"hubs": list(self.network.hubs), "allocation": self.allocation} | loads_content(self)
 
     def _blocks(self) -> list[Block]:
-        lines = [] if self.uncertainty is None else [f"Worst-case cost {amount(self.cost)}"]
+        lines = [] if self.uncertainty is None else [f"{COST_NAMES[self.criterion].capitalize()} {amount(self.cost)}"]
         opening = f", of which {amount(self.opening_cost)} opens the hubs" if self.opening_cost else ""
-        lines += [
-            f"Nominal cost {amount(self.nominal_cost)}{opening}",
-            f"Lower bound {amount(self.lower_bound)}: {self.proof}, by {self.method} in {self.seconds:.2f} s",
-        ]
+        lines.append(f"Nominal cost {amount(self.nominal_cost)}{opening}")
+        if has_prices(self):
+            transport = self.cost - self.opening_cost - self.overflow_cost
+            lines.insert(1, f"  Transport {amount(transport)}, overflow {amount(self.overflow_cost)}")
+        lines += [f"Lower bound {amount(self.lower_bound)}: {self.proof}, by {self.method} in {self.seconds:.2f} s"]
         served = []
         for at, hub in enumerate(self.network.hubs):
             nodes = [self.network.nodes[node] for node in np.flatnonzero(self.hub_positions == at)]
@@ -134,18 +145,30 @@ class Allocated(Protocol):
     def hub_positions(self) -> np.ndarray: ...
     @property
     def capacities(self) -> tuple[HubLimits, ...]: ...
+    @property
+    def criterion(self) -> str: ...
+
+
+def has_prices(solution: Allocated) -> bool:
+    """Whether a hub may pass its limit at a price."""
+    return any(capacity.price is not None for capacity in solution.capacities)
 
 
 def load_tables(solution: Allocated) -> list[pd.DataFrame]:
     """The `hub_loads` of a solution, for each of its capacities."""
     network, chosen = solution.network, solution.hub_positions
-    return [load_table(network, chosen, solution.uncertainty, capacity) for capacity in solution.capacities]
+    return [
+        load_table(network, chosen, solution.uncertainty, capacity, solution.criterion)
+        for capacity in solution.capacities
+    ]
 
 
 def loads_shown(solution: Allocated) -> list[Block]:
     """The hubs' loads against each capacity, for a person."""
     pairs = zip(load_tables(solution), solution.capacities, strict=True)
-    return [block for pair in pairs for block in load_blocks(*pair, has_set=solution.uncertainty is not None)]
+    return [
+        block for pair in pairs for block in load_blocks(*pair, solution.uncertainty is not None, solution.criterion)
+    ]
 
 
 def loads_content(solution: Allocated) -> dict[str, pd.DataFrame]:
@@ -171,6 +194,8 @@ def costed(problem: Problem, chosen: np.ndarray) -> Solution:
         method="",
         seconds=0.0,
         capacities=problem.capacities,
+        overflow_cost=problem.cost_of_terms(chosen),
+        criterion=problem.criterion,
     )
 
 
@@ -187,5 +212,11 @@ def with_allocation(solution: Solution, problem: Problem, chosen: np.ndarray) ->
         return solution
     nominal, protection = problem.cost_parts(chosen)
     nominal += solution.opening_cost
-    changed = dataclasses.replace(solution, hub_positions=chosen, cost=nominal + protection, nominal_cost=nominal)
+    changed = dataclasses.replace(
+        solution,
+        hub_positions=chosen,
+        cost=nominal + protection,
+        nominal_cost=nominal,
+        overflow_cost=problem.cost_of_terms(chosen),
+    )
     return judged(changed, TOLERANCE, "feasible" if solution.status == "optimal" else solution.status)

@@ -48,9 +48,10 @@ class Model:
     formulation: str
     _network: Network
     _uncertainty: UncertaintySet | None
-    # A model that version 0.1 pickled has neither of these.
+    # A model that version 0.1 pickled has none of these.
     _limits: tuple[Limit, ...] = ()
     _statement: Statement | None = None
+    _criterion: str = "worst"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if objective := state.pop("_objective", None):  # Versions 0.1 and 0.2 kept both in one member.
@@ -64,7 +65,7 @@ class Model:
         Raises `SolveError` unless the solver reports an optimum that stands up to checking.
         """
         integer = self.problem.is_mixed_integer()
-        posed = pose(self._network, self._uncertainty, self._limits).at(float(self.budget.value))
+        posed = pose(self._network, self._uncertainty, self._limits, self._criterion).at(float(self.budget.value))
         solver = checks.instance(solver or ("HIGHS" if integer else "CLARABEL"), "solver", str).upper()
         require(solver, posed.uncertainty if posed.demands.loadings.nnz else None, integer)
         pick_formulation(self.formulation, posed.transport, robust=False)  # A new budget may rule "uniform" out.
@@ -139,6 +140,7 @@ def formulate(
     formulation: str | None = None,
     integer: bool = False,
     constraints: Constraints | None = None,
+    criterion: str = "worst",
 ) -> Model:
     """The model as written, with no presolve. Lanes with no demand and no uncertainty get no variables.
 
@@ -151,11 +153,13 @@ def formulate(
         Make x binary. The default formulation is then "lp1".
     constraints
         As for `solve`, but a function may return any CVXPY constraints. ``budget`` drives a protected `Capacity` too.
+    criterion
+        As for `solve`. Each hub's overflow is a cone of the model.
     """
     network = as_network(network)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)
     limits, functions = split_constraints(constraints)
-    posed = pose(network, uncertainty, limits)
+    posed = pose(network, uncertainty, limits, criterion)
     name = pick_formulation(formulation, posed.transport, posed.transport.bound_set.is_given, integer)
     x = cp.Variable(network.allowed.shape, name="x", **{"boolean" if integer else "nonneg": True})
     budget = cp.Parameter(nonneg=True, name="budget", value=posed.budget)
@@ -163,7 +167,7 @@ def formulate(
     widest = posed if posed.budget else posed.at(min(posed.uncertainty.max_budget, 1.0))
     statement = state(lay_out(widest, name, presolve=False), x, budget)
     problem = statement.problem([row for function in functions for row in call(function, x)])
-    return Model(problem, x, budget, statement.scale, name, network, uncertainty, tuple(limits), statement)
+    return Model(problem, x, budget, statement.scale, name, network, uncertainty, tuple(limits), statement, criterion)
 
 
 def _optimum(problem: Any, solver: str, options: dict[str, Any]) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 from ..errors import InputError
 from ..network import Network
 from ..terms.base import Term
+from ..terms.bound_set import BoundSet
 from .base import Constraint
 from .capacity import Capacity
 from .functions import EXAMPLE, Function, WrittenRows
@@ -47,13 +48,18 @@ def split_constraints(constraints: Constraints | None) -> tuple[list[Limit], lis
     return values, functions
 
 
-def as_conditions(constraints: Constraints | None, network: Network) -> Conditions:
+def as_conditions(constraints: Constraints | None, network: Network, criterion: str = "worst") -> Conditions:
     """The ``constraints`` argument of a public function, on a network and at its forecast."""
     values, functions = split_constraints(constraints)
     placed = [value.on(network) if isinstance(value, Capacity | MaxMoves) else value for value in values]
     capacities = [item for item in placed if isinstance(item, HubLimits)]
     terms = [item for item in placed if isinstance(item, Term)]
-    parts = [HardCapacity(network, item) if isinstance(item, HubLimits) else item for item in placed]
+    if priced := [capacity for capacity in capacities if capacity.price is not None]:
+        forecast = BoundSet(network)
+        terms += [term for each in priced for term in each.overflows(forecast, criterion).values() if term.price]
+    parts = [
+        HardCapacity(network, item) if isinstance(item, HubLimits) and item.price is None else item for item in placed
+    ]
     written = WrittenRows(functions, network)
     if written.rows:
         parts.append(written)

@@ -4,6 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..terms.bound_set import BoundSet
+from ..terms.excess import Excess
+from ..terms.overflow import MeanOverflow, Overflow
+
+#: What the cost is judged by: its worst case over the set, or its mean.
+CRITERIA = ("worst", "mean")
+
 
 class HubLimits(NamedTuple):
     """A capacity on one network. ``limit`` is in hub order, with inf for a hub that has none."""
@@ -11,8 +18,26 @@ class HubLimits(NamedTuple):
     limit: np.ndarray
     counts: str
     protected: bool
+    #: What a unit over its limit costs at each hub. None if the limits are hard.
+    price: np.ndarray | None = None
 
     @property
     def limited_hubs(self) -> list[int]:
         """The positions of the hubs that have a limit."""
         return np.flatnonzero(self.limit < np.inf).tolist()
+
+    def of_hubs(self, hubs: np.ndarray | list[int]) -> "HubLimits":
+        """The limits of some of the hubs, given by position."""
+        return self._replace(limit=self.limit[hubs], price=None if self.price is None else self.price[hubs])
+
+    def overflows(self, demands: BoundSet, criterion: str) -> dict[int, Overflow]:
+        """For each hub that may pass its limit at a price, the term that charges for that."""
+        if self.price is None:
+            return {}
+        kind = MeanOverflow if criterion == "mean" and self.protected else Overflow
+        excesses = (Excess(demands.forecast_alone, self.counts, hub, self.limit[hub]) for hub in self.limited_hubs)
+        return {each.hub: kind(each, self.price[each.hub], self.protected).over(demands) for each in excesses}
+
+    def overflow_cost(self, loads: np.ndarray) -> float:
+        """What these (k,) loads pay for passing the limits. It is 0 if the limits are hard."""
+        return 0.0 if self.price is None else float(self.price @ (loads - self.limit).clip(0))

@@ -11,17 +11,22 @@ from ..support.display import Block, amount, percent
 from ..support.labels import printable
 from ..support.tolerances import is_overloaded
 from ..terms.bound_set import BoundSet
-from ..terms.loads import node_loads
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .capacity import Capacity
-from .hub_limits import HubLimits
+from .hub_limits import CRITERIA, HubLimits
 
 LOAD_NAMES = {"outgoing": "outgoing load", "incoming": "incoming load", "both": "outgoing and incoming load"}
+OVERFLOW_NAMES = {"worst": "overflow at its own worst demand", "mean": "mean overflow (at most, by Scarf's bound)"}
 
 
 def hub_loads(
-    network: Network, allocation: Any, uncertainty: UncertaintySet | None = None, *, capacity: Capacity | None = None
+    network: Network,
+    allocation: Any,
+    uncertainty: UncertaintySet | None = None,
+    *,
+    capacity: Capacity | None = None,
+    criterion: str = "worst",
 ) -> pd.DataFrame:
     """A table by hub of its ``nodes``, its ``load`` at the forecast, and its ``worst_load`` over the set.
 
@@ -33,38 +38,54 @@ def hub_loads(
         A Series or mapping from node to hub, or the hubs in node order.
     capacity
         Says how a load is counted (by default "outgoing"), and adds the columns ``capacity`` (inf for a hub with
-        no limit) and ``worst_use_pct``, the worst load as a share of it.
+        no limit) and ``worst_use_pct``, the worst load as a share of it. One with a price also adds ``overflow``,
+        the units that are paid for, and their ``overflow_cost``.
+    criterion
+        Whether that overflow is the "worst" or the "mean", as in `solve`.
     """
     chosen = hub_positions(as_network(network), allocation)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)
     if capacity is None:
         return load_table(network, chosen, uncertainty, None)
     checks.instance(capacity, "capacity", Capacity, "Give Capacity(limit).")
-    return load_table(network, chosen, uncertainty, capacity.on(network))
+    return load_table(
+        network, chosen, uncertainty, capacity.on(network), checks.choice(criterion, "criterion", CRITERIA)
+    )
 
 
 def load_table(
-    network: Network, chosen: np.ndarray, uncertainty: UncertaintySet | None, capacity: HubLimits | None
+    network: Network,
+    chosen: np.ndarray,
+    uncertainty: UncertaintySet | None,
+    capacity: HubLimits | None,
+    criterion: str = "worst",
 ) -> pd.DataFrame:
     """`hub_loads` for hub positions, and a set and limits that are in the network's order."""
     k, counts = len(network.hubs), capacity.counts if capacity else "outgoing"
-    load = worst_load = np.bincount(chosen, node_loads(network.demand, counts), k)
-    if uncertainty is not None:
-        worst_load = BoundSet(network, uncertainty).worst_loads(counts, chosen)
+    demands = BoundSet(network, uncertainty)
+    load, worst_load = demands.loads(counts).nominal(chosen), demands.worst_loads(counts, chosen)
     columns = {"nodes": np.bincount(chosen, minlength=k), "load": load, "worst_load": worst_load}
     if capacity:
         with np.errstate(divide="ignore", over="ignore"):
             use = np.divide(worst_load, capacity.limit, out=np.zeros(k), where=worst_load > 0)
             columns |= {"capacity": capacity.limit, "worst_use_pct": 100 * use}
+    if capacity and capacity.price is not None:
+        overflow = np.zeros(k)
+        for hub, term in capacity.overflows(demands, criterion).items():
+            overflow[hub] = term.units(chosen)
+        columns |= {"overflow": overflow, "overflow_cost": capacity.price * overflow}
     return pd.DataFrame(columns, index=pd.Index(network.hubs, name="hub", tupleize_cols=False))
 
 
-def load_blocks(table: pd.DataFrame, capacity: HubLimits, has_set: bool) -> list[Block]:
+def load_blocks(table: pd.DataFrame, capacity: HubLimits, has_set: bool, criterion: str) -> list[Block]:
     """A table of loads as a result prints it: what it counts, the table, and the hubs that are overloaded."""
-    held = "for every demand in the set" if capacity.protected and has_set else "at the forecast"
-    heading = f"Each hub's {LOAD_NAMES[capacity.counts]}, with limits that apply {held}:"
     shown = table.copy()
     shown.loc[np.isinf(table["capacity"]), ["capacity", "worst_use_pct"]] = np.nan  # No limit prints as a blank.
+    lead, uses_set = f"Each hub's {LOAD_NAMES[capacity.counts]}", capacity.protected and has_set
+    if capacity.price is not None:
+        when = OVERFLOW_NAMES[criterion] if uses_set else "overflow at the forecast"
+        return [f"{lead}, and its {when}:", shown.drop(columns="worst_use_pct").reset_index()]
+    heading = f"{lead}, with limits that apply {'for every demand in the set' if uses_set else 'at the forecast'}:"
     return [heading, shown.reset_index(), *filter(None, [overloads(table)])]
 
 

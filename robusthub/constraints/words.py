@@ -9,6 +9,7 @@ from .hard_capacity import HardCapacity
 from .max_moves import MoveLimit
 
 CAPACITIES, CONSTRAINTS = "the capacities", "the constraints"
+AT_A_PRICE = "Or let hubs pass their limits at a price, with --overflow-price (overflow_price in Python)."
 
 
 def shortfall(constraints: Sequence[Constraint], run: Run) -> str:

@@ -36,7 +36,7 @@ class Request:
 
     def limits(self, hubs: Hubs) -> list[HubLimits]:
         """The capacities of these hubs."""
-        return [capacity._replace(limit=capacity.limit[list(hubs)]) for capacity in self.capacities]
+        return [capacity.of_hubs(list(hubs)) for capacity in self.capacities]
 
 
 def as_request(hubs: FreeHubs, constraints: Any) -> Request:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..constraints.base import IMPOSSIBLE
-from ..constraints.words import CAPACITIES, CONSTRAINTS, in_words, shortfall
+from ..constraints.words import AT_A_PRICE, CAPACITIES, CONSTRAINTS, in_words, shortfall
 from ..errors import InfeasibleError, SolveError
 from ..problem import Problem
 from ..support import checks
@@ -129,14 +129,14 @@ class Feasibility:
             return _error(IMPOSSIBLE, reason)
         if not problem.protects_loads:
             reason = reason or ("The nodes cannot be packed into the hubs." if what == CAPACITIES else "")
-            return _error(f"No allocation meets {what}.", reason, "Loosen them, or allow more hubs.")
+            return _error(f"No allocation meets {what}.", reason, "Loosen them, or allow more hubs.", AT_A_PRICE)
         if not self._has_explained:
             self._has_explained = True
             self._narrow_briefly(budget, run)
         if self.impossible == 0:
-            return _error(f"No allocation meets {what}, even at a budget of 0.", reason, "Loosen them.")
+            return _error(f"No allocation meets {what}, even at a budget of 0.", reason, "Loosen them.", AT_A_PRICE)
         lead = f"No allocation meets {what} for every demand in the set at a budget of {budget:.6g}."
-        return _error(lead, reason, self._budget_range(budget), "Lower the budget, or loosen them.")
+        return _error(lead, reason, self._budget_range(budget), "Lower the budget, or loosen them.", AT_A_PRICE)
 
     def _narrow_briefly(self, budget: float, run: Run) -> None:
         brief = run.share(1)

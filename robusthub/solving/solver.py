@@ -165,6 +165,7 @@ def solve(
     *,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     tolerance: float = TOLERANCE,
     seed: int = 0,
@@ -179,6 +180,9 @@ def solve(
     constraints
         A `Capacity`, a `MaxMoves`, a function from the (n, k) CVXPY variable x to linear constraints on it, or a
         list of these.
+    criterion
+        "worst" minimises the worst case over the set. "mean" minimises the transport at the forecast plus a bound on
+        the mean overflow of each `Capacity` that has a price. One that has no price still holds over the set.
     time_limit
         Seconds for the whole call. At the limit, or on Ctrl-C, the best allocation so far is returned.
     tolerance
@@ -195,6 +199,6 @@ def solve(
     with Run(time_limit, progress) as run:
         network = as_network(network)
         uncertainty = None if uncertainty is None else as_set(uncertainty, network)
-        problem = pose(network, uncertainty, constraints)
+        problem = pose(network, uncertainty, constraints, criterion)
         solution = Solver(problem, Settings(method, seed, tolerance)).solve_or_explain(run)
         return solution.replace(seconds=time.perf_counter() - run.started)

@@ -103,7 +103,7 @@ class BoundSet:
     @property
     def forecast_alone(self) -> "BoundSet":
         """No set, on the same network."""
-        return self._structure.forecast_alone
+        return self._structure.forecast_alone if self.is_given else self
 
     def at(self, budget: float) -> "BoundSet":
         """The same set at another budget."""
