@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..solution import Solution
 from ..studies.cases.case import Case
 from ..studies.comparing.comparison import Comparison
+from ..support.display import amount
 from ..support.labels import printable
 from ..support.tolerances import is_overloaded
 from .style import BLUE, INK, ORANGE, RED, canvas, legend
@@ -45,17 +46,29 @@ def loads(result: Solution | Comparison | pd.DataFrame, ax: Axes | None = None) 
         if over.any():
             style: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": RED, "lw": 0.8}
             ax.barh(y[over], (worst - limits)[over], height, left=limits[over], **style)
-            keys["overload"] = Patch(**style)
+            keys["overflow" if "overflow" in table else "overload"] = Patch(**style)
+        if "overflow_cost" in table:
+            _write_costs(ax, table["overflow_cost"].to_numpy(), np.fmax(worst, np.where(limits < np.inf, limits, 0)), y)
     if (limited := np.isfinite(limits)).any():
         keys["capacity"] = ax.vlines(limits[limited], rows[limited] - 0.43, rows[limited] + 0.43, color=INK, lw=2)
     ax.set_yticks(rows, [printable(hub) for hub in first.index], parse_math=False, usetex=False)
     ax.xaxis.set_major_locator(MaxNLocator(6))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     ax.use_sticky_edges = False
-    ax.set(xlabel=load_name, title="Load at each hub", xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
-    order = sorted(keys, key=lambda label: label in ("overload", "capacity"))
+    title = "Load at each hub"
+    if "overflow_cost" in first:
+        title += ", and the cost of its overflow"
+        ax.margins(x=0.2)
+    ax.set(xlabel=load_name, title=title, xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
+    order = sorted(keys, key=lambda label: label in ("overload", "overflow", "capacity"))
     legend(ax, [(keys[label], label) for label in order], columns=2 if len(tables) > 1 else 4)
     return ax
+
+
+def _write_costs(ax: Axes, costs: np.ndarray, ends: np.ndarray, rows: np.ndarray) -> None:
+    for at in np.flatnonzero(costs):
+        place = ends[at], rows[at]
+        ax.annotate(amount(costs[at]), place, (4, 0), textcoords="offset points", va="center", size="small", color=RED)
 
 
 def _tables(result: Any) -> tuple[dict[str, pd.DataFrame], str]:
@@ -74,7 +87,7 @@ def _tables(result: Any) -> tuple[dict[str, pd.DataFrame], str]:
         )
     capacity = solution.capacities[0] if solution.capacities else None
     tables = {
-        name: load_table(solution.network, each.hub_positions, solution.uncertainty, capacity)
+        name: load_table(solution.network, each.hub_positions, solution.uncertainty, capacity, solution.criterion)
         for name, each in allocations.items()
     }
     return tables, LOAD_NAMES[capacity.counts if capacity else "outgoing"]

@@ -25,7 +25,7 @@ def run(options: Options, vehicle: str | None) -> None:
     clock = Run(options.time_limit)
     result = rh.compare(network, uncertainty, **how)
     notes = [result.robust.note, *caveats_of(result.robust)]
-    looks_further = output.for_a_person and not how["constraints"]
+    looks_further = output.for_a_person and not how["constraints"] and result.robust.criterion == "worst"
     finding = _first_difference(result, min(1.5, clock.remaining)) if looks_further else ""
 
     def draw(plot: Any, figure: Any) -> None:

@@ -40,6 +40,8 @@ def problem(options: Options, how: dict[str, Any], data: Data | None = None, **w
 
 
 def caveats_of(solution: Solution) -> list[Any]:
+    if solution.criterion == "mean":  # Its transport is costed at the forecast.
+        return []
     return worst_case(solution.network, solution.allocation, solution.uncertainty).caveats()
 
 

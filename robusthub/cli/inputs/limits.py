@@ -25,7 +25,9 @@ logger = logging.getLogger("robusthub")
 def check(options: Options) -> None:
     """Refuse options that nothing would use, and values that are wrong whatever the files hold."""
     if options.capacity is None:
-        options.refuse("capacity_counts capacity_at_forecast", "needs --capacity. Give a number or a file.")
+        options.refuse(
+            "capacity_counts capacity_at_forecast overflow_price", "needs --capacity. Give a number or a file."
+        )
     if options.capacity_counts is not None:
         checks.choice(options.capacity_counts, "--capacity-counts", COUNTS)
     if options.max_moves is not None:
@@ -62,18 +64,24 @@ def capacity(options: Options, place: Network | Region) -> Capacity | None:
     if options.capacity is None:
         return None
     limit = number_for_each(options, options.capacity, "capacity", place)
-    return Capacity(limit, counts=options.capacity_counts or "outgoing", protected=not options.capacity_at_forecast)
+    price = options.overflow_price
+    return Capacity(
+        limit,
+        counts=options.capacity_counts or "outgoing",
+        protected=not options.capacity_at_forecast,
+        overflow_price=None if price is None else number_for_each(options, price, "overflow price", place),
+    )
 
 
 def number_for_each(options: Options, given: str, role: str, place: Network | Region) -> float | dict[Hashable, float]:
-    """The value of ``--capacity`` or ``--opening-cost``, as ``role`` says: one number, or some by hub or node."""
+    """The value of the option that ``role`` names, such as "opening cost": one number, or some by hub or node."""
     flag = "--" + role.replace(" ", "-")
     labels, noun = (place.hubs, "hub") if isinstance(place, Network) else (place.nodes, "node")
     if given == "orlib":
         if options.orlib is None:
             raise InputError(f"{flag} orlib takes the numbers of the --orlib file. Give one, or a number or a file.")
         costs, capacities = read_orlib_hub_data(options.orlib)
-        numbers = capacities if role == "capacity" else costs
+        numbers = {"capacity": capacities, "opening cost": costs}.get(role)
         if numbers is None:
             raise InputError(f"{quote(options.orlib)} holds no {role}. Give {flag} a number or a file.")
         by_node = dict(zip(place.nodes, map(float, numbers), strict=True))
@@ -85,4 +93,4 @@ def number_for_each(options: Options, given: str, role: str, place: Network | Re
             raise InputError(f"{flag} is {quote(given)}. Write a plain number, such as 1200 or 1200.5.") from None
         dialect = Dialect(decimal=options.decimal, encoding=options.encoding, hints=place.nodes)
         return numbers_by_label(given, role, labels, noun, dialect, place.nodes if noun == "hub" else ())
-    return checks.number(number, flag, high=float("inf"))
+    return checks.number(number, flag, high=checks.LARGEST if role == "overflow price" else float("inf"))

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...conic.settings import Conic, Paper
+from ...constraints.hub_limits import CRITERIA
 from ...solving.settings import METHODS
 from ...support import checks
 from ..options import Options
@@ -17,7 +18,9 @@ def solving(options: Options) -> dict[str, Any]:
         method = (Paper if method == "paper" else Conic)(solver=options.solver)
     if options.time_limit is not None:
         checks.number(options.time_limit, "--time-limit", high=float("inf"))
-    return {
+    if options.criterion is not None:
+        checks.choice(options.criterion, "--criterion", CRITERIA)
+    return options.pick("criterion") | {
         "method": method,
         "time_limit": options.time_limit,
         "seed": options.seed,

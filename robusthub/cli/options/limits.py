@@ -20,5 +20,8 @@ class Limits:
     capacity_at_forecast: Annotated[
         bool, flag("--capacity-at-forecast", "Hold the capacities at the forecast alone.")
     ] = False
+    overflow_price: Annotated[
+        str | None, option("Let a hub pass its capacity, at this cost for each unit over it.", "NUMBER|FILE")
+    ] = None
     max_moves: Annotated[int | None, option("At most this many nodes leave their hub in --allocation.", "N")] = None
     allocation: Annotated[str | None, option("The allocation in use: columns node and hub.", "FILE")] = None

@@ -10,6 +10,9 @@ from .declare import flag, option
 class Solving:
     heading = "Solving"
 
+    criterion: Annotated[
+        str | None, option("Minimise the worst (default) or the mean cost, with its overflow.", "worst|mean")
+    ] = None
     method: Annotated[str | None, option("auto (default), exact, conic or paper.", "NAME")] = None
     solver: Annotated[str | None, option("For conic and paper: CLARABEL (default), SCS, HIGHS...", "NAME")] = None
     time_limit: Annotated[float | None, option("Give the best answer found by then.", "SECONDS")] = None

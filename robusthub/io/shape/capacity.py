@@ -18,7 +18,11 @@ UNLIMITED = {"inf", "infinity", "∞", "unlimited", "no limit"}
 _MISSING = re.compile(r"nan|n/?a|null|none|-+|#\S+")
 # Nor is a number with a unit, such as "900 t".
 _WITH_UNIT = re.compile(r"\d[\d., ]*[^\W\d_]+\.?")
-_HEADINGS = {"capacity": r"capa[cz]|kapa[sz]|limit|\bcap\b|\bmax", "opening cost": r"cost|kosten|opening|fixed"}
+_HEADINGS = {
+    "capacity": r"capa[cz]|kapa[sz]|limit|\bcap\b|\bmax",
+    "opening cost": r"cost|kosten|opening|fixed",
+    "overflow price": r"price|preis|prix|overflow|cost",
+}
 
 
 class CapacityShape(NamedTuple):
@@ -29,7 +33,7 @@ class CapacityShape(NamedTuple):
 
 
 def capacity_shape(sheet: Sheet, role: str, keys: set[str]) -> CapacityShape:
-    """How to read a table of the "capacity" or the "opening cost". ``keys`` are the labels that it may hold."""
+    """How to read a table of the "capacity" or of a price. ``keys`` are the labels that it may hold."""
     headings, rows = _header_and_rows(sheet, keys)
     columns = [at for at in range(len(sheet.columns)) if any(sheet.row(row)[at] != "" for row in rows)]
     body = sheet.part(rows, columns)

@@ -127,7 +127,11 @@ def given_case(
     nominal, protection = problem.cost_parts(chosen)
     capacities = problem.capacities
     barred = barred_in_words(network, chosen)
-    overloaded = [overloads(load_table(network, chosen, uncertainty, capacity)) for capacity in capacities]
+    overloaded = [
+        overloads(load_table(network, chosen, uncertainty, capacity))
+        for capacity in capacities
+        if capacity.price is None
+    ]
     return Case(
         name,
         network,

@@ -30,6 +30,11 @@ class Study:
     nominal: Solution | None = None
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
+    def check(self) -> None:
+        """Raise InputError now if the problem cannot take one of the sets."""
+        for uncertainty in self.sets if self.problem.terms else ():
+            self.problem.under(uncertainty)
+
     def solve_nominal(self, run: Run) -> Solution:
         """The nominal problem's solution, in half of the time if that finds any allocation."""
         return solve_first(Solver(self.problem, self.settings, repeated=True).solve_or_explain, run)

@@ -10,11 +10,12 @@ import pandas as pd
 
 from ...conic.settings import Conic
 from ...constraints import Constraints
+from ...constraints.load_table import OVERFLOW_NAMES
 from ...errors import InfeasibleError
 from ...evaluate import worst_case
 from ...network import Network, as_network
 from ...problem import Problem, pose
-from ...solution import STATUSES, Solution, load_tables
+from ...solution import STATUSES, Solution, has_prices, load_tables
 from ...solving.settings import Settings
 from ...solving.solver import Solver
 from ...solving.ties.pair import solve_pair
@@ -67,9 +68,11 @@ class Comparison(Value, Result):
     nominal, robust
         The best allocation for the nominal demand, and the best against the set.
     worst_cost_of_nominal
-        The nominal allocation's worst case.
+        The nominal allocation's worst case; under the criterion "mean", its mean cost.
     worst_loads_of_nominal
         For each capacity, the nominal allocation's worst load at each hub.
+    overflow_cost_of_nominal
+        The part of ``worst_cost_of_nominal`` that is overflow.
     """
 
     nominal: Solution
@@ -77,6 +80,7 @@ class Comparison(Value, Result):
     worst_cost_of_nominal: float
     name: object = ""
     worst_loads_of_nominal: tuple[np.ndarray, ...] = ()
+    overflow_cost_of_nominal: float = 0.0
 
     @property
     def gap1_pct(self) -> float:
@@ -154,17 +158,23 @@ class Comparison(Value, Result):
 
     def _blocks(self) -> list[Block]:
         nominal, robust, moved = self.nominal, self.robust, self.moved
+        is_mean = robust.criterion == "mean"
+        worst = np.array([self.worst_cost_of_nominal, robust.cost])
+        overflow = np.array([self.overflow_cost_of_nominal, robust.overflow_cost])
+        transport = worst - overflow - [nominal.opening_cost, robust.opening_cost]
         costs = pd.DataFrame(
             {
                 "allocation": ["nominal", "robust"],
                 "nominal cost": [nominal.cost, robust.nominal_cost],
-                "worst case": [self.worst_cost_of_nominal, robust.cost],
+                "mean cost" if is_mean else "worst case": worst,
+                **({"transport": transport, "overflow": overflow} if has_prices(robust) else {}),
                 "proof": [nominal.proof, robust.proof],
             }
         )
+        when = "on average" if is_mean else "in its worst case"
         gaps = (
             f"Gap1 {percent(self.gap1_pct)}: what the robust allocation costs extra at nominal demand.\n"
-            f"Gap2 {percent(self.gap2_pct)}: what the nominal allocation costs extra in its worst case."
+            f"Gap2 {percent(self.gap2_pct)}: what the nominal allocation costs extra {when}."
         )
         if len(moved):
             change: list[Block] = [f"{count(len(moved), 'node')} with another hub:", moved]
@@ -176,15 +186,27 @@ class Comparison(Value, Result):
         return [
             costs,
             gaps,
+            *(self._overflow_blocks() if has_prices(robust) else []),
             *self._overload_blocks(),
             *self._robust_overload_blocks(),
             *change,
             *notes,
-            *worst_case(robust.network, robust.allocation, robust.uncertainty).caveats(),
+            *([] if is_mean else worst_case(robust.network, robust.allocation, robust.uncertainty).caveats()),
         ]
 
+    def _overflow_blocks(self) -> list[Block]:
+        """For each capacity that has a price, what each hub pays for under the two allocations."""
+        robust, blocks = self.robust, list[Block]()
+        exposed = self.nominal.replace(uncertainty=robust.uncertainty, criterion=robust.criterion)
+        for capacity, *tables in zip(robust.capacities, load_tables(exposed), load_tables(robust), strict=True):
+            if capacity.price is not None:
+                overflows = pd.concat([table["overflow"] for table in tables], axis=1, keys=["nominal", "robust"])
+                when = OVERFLOW_NAMES[robust.criterion] if capacity.protected else "overflow at the forecast"
+                blocks += [f"Each hub's {when}, in units of demand:", overflows.rename_axis("hub").reset_index()]
+        return blocks
+
     def _overload_blocks(self) -> list[Block]:
-        if not self.robust.capacities:
+        if all(capacity.price is not None for capacity in self.robust.capacities):
             return []
         overloads = self.overloads
         if overloads.empty:
@@ -198,9 +220,10 @@ class Comparison(Value, Result):
 
     def _robust_overload_blocks(self) -> list[Block]:
         """Where a capacity is not protected, the robust allocation must not pass for safe."""
-        if all(capacity.protected for capacity in self.robust.capacities):
+        hard = tuple(capacity for capacity in self.robust.capacities if capacity.price is None)
+        if all(capacity.protected for capacity in hard):
             return []
-        loads = pd.concat(load_tables(self.robust))
+        loads = pd.concat(load_tables(self.robust.replace(capacities=hard)))
         is_over = is_overloaded(loads["worst_load"], loads["capacity"], len(self.nominal.hub_positions))
         overloaded = loads.index[is_over].unique()
         if overloaded.empty:
@@ -215,7 +238,10 @@ class Comparison(Value, Result):
 def as_comparison(nominal: Solution, robust: Solution, worst_cost_of_nominal: float, problem: Problem) -> Comparison:
     """Two solutions side by side. The problem is the robust one's."""
     worst_loads = tuple(problem.demands.worst_loads(each.counts, nominal.hub_positions) for each in robust.capacities)
-    return Comparison(nominal, robust, worst_cost_of_nominal, worst_loads_of_nominal=worst_loads)
+    overflow = problem.cost_of_terms(nominal.hub_positions)
+    return Comparison(
+        nominal, robust, worst_cost_of_nominal, worst_loads_of_nominal=worst_loads, overflow_cost_of_nominal=overflow
+    )
 
 
 def compare_at(
@@ -235,6 +261,7 @@ def compare(
     *,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -250,7 +277,7 @@ def compare(
     with Run(time_limit, progress) as run:
         network = as_network(network)
         uncertainty = as_set(uncertainty, network)
-        settings, certain = Settings(method, seed), pose(network, None, constraints)
+        settings, certain = Settings(method, seed), pose(network, None, constraints, criterion)
         problem = certain.under(uncertainty)
         Solver(problem, settings).check()
         nominal = solve_first(Solver(certain, settings).solve_or_explain, run)

@@ -26,12 +26,12 @@ from .gap_table import GapTable
 def _order(budgets: list[float], study: Study) -> list[int]:
     """The ends first, then ever finer: between two budgets with one allocation, nothing is left to solve.
 
-    That does not hold under a protected capacity. There the budgets rise, since the hubs fill and proofs slow down.
+    That does not hold under a protected capacity or a price. There the budgets rise, since each bounds the next.
     """
     if not study.settings.proves:
         return list(range(len(budgets)))
     rising = [int(at) for at in np.argsort(budgets, kind="stable")]
-    if study.problem.has_protected_limits:
+    if not study.problem.optimum_is_concave:
         return rising
     inner = sorted(range(1, len(rising) - 1), key=lambda rank: -(rank & -rank))
     return [rising[rank] for rank in dict.fromkeys([0, len(rising) - 1, *inner])]
@@ -53,6 +53,7 @@ def sweep(
     n_jobs: int = 1,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -80,7 +81,8 @@ def sweep(
                 )
             sets = [sets[0].with_norm(p) for p in _numbers(norms, "norms", 1, math.inf)]
         cells = [Cell("", which, budget) for which in range(len(sets)) for budget in budgets]
-        study = Study(pose(network, None, constraints), sets, Settings(method, seed))
+        study = Study(pose(network, None, constraints, criterion), sets, Settings(method, seed))
+        study.check()
         job = Job(cells, study, count_workers(n_jobs), run)
         try:
             nominal = study.solve_nominal(run)
@@ -101,6 +103,7 @@ def gap_table(
     n_jobs: int = 1,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -115,10 +118,11 @@ def gap_table(
                 if not isinstance(case, list | tuple) or len(case) != 2:
                     raise InputError("Give a pair (network, uncertainty).")
                 network = as_network(case[0])
-                uncertainty, certain = as_set(case[1], network), pose(network, None, constraints)
+                study = Study(pose(network, None, constraints, criterion), [as_set(case[1], network)], settings)
+                study.check()
             except InputError as error:
                 raise InputError(f"Case {quote(name)}: {error}") from None
-            cells.append(Cell(name, 0, uncertainty.budget, Study(certain, [uncertainty], settings)))
+            cells.append(Cell(name, 0, study.sets[0].budget, study))
         job = Job(cells, None, count_workers(n_jobs), run)
         job.work(list(range(len(cells))))
         return job.table()

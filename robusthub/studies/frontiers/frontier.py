@@ -64,6 +64,7 @@ class Frontier(Result):
     #: The budget that was asked for, if the last range ends below it.
     _unreached_budget: float | None = None
     _infeasible_above: float = math.inf
+    _criterion: str = "worst"
 
     def __post_init__(self) -> None:
         self.breakpoints.flags.writeable = False
@@ -174,7 +175,7 @@ class Frontier(Result):
 
     @cached_property
     def _problem(self) -> Problem:
-        return pose(self.network, self.uncertainty, self._capacities)
+        return pose(self.network, self.uncertainty, self._capacities, self._criterion)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: member for name, member in vars(self).items() if name != "_problem"}

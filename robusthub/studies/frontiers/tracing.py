@@ -49,6 +49,7 @@ def trace(problem: Problem, max_budget: float, settings: Settings, run: Run, fir
         _method=stages[0].curve.solved[0.0].method,
         _stopped=_why_stopped(stages, run),
         _later_stages=tuple(stages[1:]),
+        _criterion=problem.criterion,
         _capacities=problem.capacities,
         _unreached_budget=None if ends[-1] == top else max_budget,
         _infeasible_above=infeasible_above,
@@ -92,6 +93,7 @@ def frontier(
     max_budget: float = math.inf,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -110,4 +112,10 @@ def frontier(
                 "Use sweep."
             )
         max_budget = min(checks.number(max_budget, "max_budget", high=math.inf), uncertainty.max_budget)
-        return trace(pose(network, uncertainty, constraints), max_budget, Settings(method, seed), run)
+        problem = pose(network, uncertainty, constraints, criterion)
+        if problem.terms:
+            raise InputError(
+                "A capacity with an overflow price has no frontier, since its cost is not linear in the budget. "
+                "Use sweep."
+            )
+        return trace(problem, max_budget, Settings(method, seed), run)
