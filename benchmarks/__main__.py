@@ -7,7 +7,7 @@ import re
 from importlib import metadata
 from pathlib import Path
 
-from . import capacity, conic, exact, files, histories, locate, pricing, report, risk, startup, studies
+from . import capacity, conic, exact, files, histories, locate, overflow, pricing, report, risk, startup, studies
 from .instances import data
 from .measure import Rows, markdown
 
@@ -29,7 +29,7 @@ TABLES = {
     for table in (
         *(machine, startup.startup, exact.toulbar2, exact.hard, exact.scip, exact.growth, conic.conic, conic.rsome),
         *(studies.studies, files.reading, risk.risk),
-        *(pricing.sets, pricing.capacities, pricing.published_capacities),
+        *(pricing.sets, pricing.capacities, pricing.published_capacities, overflow.overflow),
         *(locate.locate, locate.opening_costs, locate.other_regions, locate.hub_median),
         *(histories.histories, histories.horizons, histories.cuts, histories.hub_risk),
         *(capacity.capacity, capacity.capacity_scip, capacity.capacity_sweep),

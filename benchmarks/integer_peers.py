@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import robusthub as rh
+from robusthub.problem import pose
 
 from .measure import off, ratio, seconds
 
@@ -21,7 +22,7 @@ OPTIONS = {
 
 
 class Outcome(NamedTuple):
-    """A solver's own seconds, whether it ended with a proof, and the worst case of its allocation (inf for none)."""
+    """A solver's own seconds, whether it ended with a proof, and the cost of its allocation (inf for none)."""
 
     solver: str
     seconds: float
@@ -44,11 +45,13 @@ def integer_model(
     uncertainty: rh.UncertaintySet | None = None,
     constraints: rh.Capacity | None = None,
     formulation: str = "lp1",
+    criterion: str = "worst",
 ) -> Outcome:
     """Solve ``formulate(..., integer=True)`` in a process of its own. Building the model is not counted."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    process = context.Process(target=_solve, args=(theirs, solver, network, uncertainty, constraints, formulation))
+    options = {"constraints": constraints, "criterion": criterion}
+    process = context.Process(target=_solve, args=(theirs, solver, network, uncertainty, formulation, options))
     process.start()
     theirs.close()
     try:
@@ -64,11 +67,11 @@ def _solve(
     solver: str,
     network: rh.Network,
     uncertainty: rh.UncertaintySet | None,
-    constraints: rh.Capacity | None,
     formulation: str,
+    options: dict[str, Any],
 ) -> None:
     """Send word when the model is built, and then the outcome."""
-    model = rh.formulate(network, uncertainty, formulation=formulation, integer=True, constraints=constraints)
+    model = rh.formulate(network, uncertainty, formulation=formulation, integer=True, **options)
     data, chain, inverse = model.problem.get_problem_data(solver)
     pipe.send("built")
     raw = chain.solve_via_data(model.problem, data, solver_opts=dict(OPTIONS[solver]))
@@ -76,8 +79,7 @@ def _solve(
     cost = math.inf
     if has_allocation:
         x = np.reshape(chain.invert(raw, inverse).primal_vars[model.x.id], model.x.shape, order="F")
-        chosen = [network.hubs[at] for at in x.argmax(axis=1)]
-        cost = network.cost(chosen) if uncertainty is None else rh.worst_case(network, chosen, uncertainty).cost
+        cost = pose(network, uncertainty, **options).cost(x.argmax(axis=1))
     pipe.send(Outcome(solver, spent if is_proven else TIME_LIMIT, is_proven, cost))
 
 
