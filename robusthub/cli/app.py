@@ -207,10 +207,14 @@ def report(
     ] = None,
     norms: Annotated[str | None, Option(help="Values of p to offer. Default: 1,2,inf.", metavar="LIST")] = None,
     title: Annotated[str | None, Option(help="The page's heading.", metavar="TEXT")] = None,
+    currency: Annotated[str | None, Option(help="What costs are in, such as EUR.", metavar="TEXT")] = None,
+    unit: Annotated[str | None, Option(help="What demand is in, such as pallets.", metavar="TEXT")] = None,
+    per: Annotated[str | None, Option(help="The period of both, such as week.", metavar="TEXT")] = None,
 ) -> None:
     """Write one HTML page that shows the decision at every budget.
 
-    The page can be mailed, and opens offline. With --allocation it shows today's too, and with --history a backtest.
+    The page can be mailed, and opens offline. With --allocation it leads with the saving against today's. With
+    --history it adds a backtest.
 
     Example: robusthub report --example --output report.html
     """

@@ -1,7 +1,7 @@
 """The numbers behind a page, in JSON's own types.
 
-Whatever grows with the budget is a pair ``[at the forecast, growth]``. On a frontier the page multiplies the
-growth by the budget. On a grid it is the growth at that stage's own budget.
+Whatever grows with the budget is a pair ``[at the forecast, growth]``. Where costs are lines, the page multiplies the
+growth by the budget. Otherwise it is the growth at that range's own budget.
 """
 
 import math
@@ -11,86 +11,96 @@ import numpy as np
 
 from ..constraints.hub_limits import HubLimits
 from ..io.writing import plain
-from ..network import Network, route_costs
-from ..problem import Problem, pose
 from ..studies.backtesting.backtest import Backtest
 from ..studies.backtesting.out_of_sample import OutOfSampleTest
+from ..studies.paths.budget_path import BudgetPath, ComparedRange
 from ..support.display import cell
 from ..support.labels import printable
-from .course import Course, Stage
+from ..support.run import Run
+from .plans import Plans
 from .slider import log_start, stops
 
 LANES = 8
+#: Once the run has stopped, the ranges that are already solved get this many seconds for their figures.
+GRACE_SECONDS = 0.2
 
 
 class Figures:
-    """Evaluates the allocations of one course. Each is written as its differences from ``base``."""
+    """The figures of one path. Each allocation is written as its differences from ``base``.
 
-    def __init__(self, network: Network, course: Course, base: np.ndarray, capacities: list[HubLimits]) -> None:
-        self.course, self.base, self.capacities = course, base, capacities
-        self.problem = pose(network, course.uncertainty)
-        self._plans: list[dict[str, Any]] = []
-        self._known: dict[tuple[bytes, float], int] = {}
+    Attributes
+    ----------
+    path
+        As much of the path as the run left time to evaluate, and its finding in any case.
+    """
 
-    def content(self, today: np.ndarray | None) -> dict[str, Any]:
-        """The course, with a plan for each allocation that its stages name."""
-        course, ends = self.course, [stage.end for stage in self.course.stages]
-        start = log_start([*course.changes, course.budget], ends[-1])
+    def __init__(self, path: BudgetPath, base: np.ndarray, today: np.ndarray | None, run: Run) -> None:
+        self.plans, self._base, self._today = Plans(path.problem), base, today
+        self._are_lines = path.problem.costs_are_lines
+        self._listed: dict[tuple[bytes, float], dict[str, Any]] = {}
+        self._drivers: dict[tuple[bytes, float], dict[str, Any]] = {}
+        self.path = self._evaluated(path, run)
+
+    def _evaluated(self, path: BudgetPath, run: Run) -> BudgetPath:
+        self._range(path.at(path.budget))
+        grace = None
+        for done, each in enumerate(path.ranges):
+            grace = grace or (Run(GRACE_SECONDS) if run.stopped else None)
+            if done and grace and grace.stopped and each is not path.finding:
+                shorter = path.cut(done, run.stopped)
+                return shorter.with_finding(path.finding) if path.finding else shorter
+            self._range(each)
+        return path
+
+    def content(self) -> dict[str, Any]:
+        """The path, with a plan for each allocation that its ranges name."""
+        path, ends = self.path, [each.end for each in self.path.ranges]
+        start = log_start([*path.changes, path.budget], path.end)
         return {
-            "p": plain(getattr(course.uncertainty, "p", None)),
-            "grid": course.is_grid,
-            "budget": course.budget,
-            "changes": course.changes,
-            "exhausted": course.exhausted,
+            "p": plain(getattr(path.problem.uncertainty, "p", None)),
+            "grid": path.is_grid,
+            "lines": self._are_lines,
+            "budget": path.budget,
+            "changes": path.changes,
+            "exhausted": path.exhausted,
             "logStart": start,
-            "stops": ends if course.is_grid else stops(ends, course.budget, start),
-            "ranges": [self._stage(stage, today) for stage in course.stages],
-            "plans": self._plans,
+            "stops": ends if path.is_grid else stops(ends, path.budget, start),
+            "ranges": list(map(self._range, path.ranges)),
+            "finding": path.finding and self._range(path.finding),
+            "plans": list(self._listed.values()),
         }
 
-    def _stage(self, stage: Stage, today: np.ndarray | None) -> dict[str, Any]:
-        problem = self.problem.at(stage.end if self.course.is_grid else min(1, self.course.uncertainty.max_budget))
-        allocations = {"nominal": stage.nominal, "robust": stage.robust, "today": today}
-        plans = {name: self._plan(problem, chosen) for name, chosen in allocations.items() if chosen is not None}
-        proof = {"status": stage.status, "gap": stage.optimality_gap}
-        return {"end": stage.end, **plans, **proof, **self._lanes(problem, stage.robust)}
+    def _range(self, compared: ComparedRange) -> dict[str, Any]:
+        budget = 1.0 if self._are_lines else compared.end
+        allocations = {"nominal": compared.nominal, "robust": compared.robust, "today": self._today}
+        plans = {name: self._place(budget, chosen) for name, chosen in allocations.items() if chosen is not None}
+        proof = {"status": compared.status, "gap": compared.optimality_gap}
+        key = (compared.robust.tobytes(), budget if compared.end else 0.0)
+        if key not in self._drivers:
+            self._drivers[key] = self._lanes(key[1], compared.robust)
+        return {"end": compared.end, **plans, **proof, **self._drivers[key]}
 
-    def _per_unit(self, problem: Problem, growth: Any) -> Any:
-        return growth if self.course.is_grid else growth / problem.budget
-
-    def _plan(self, problem: Problem, chosen: np.ndarray) -> int:
+    def _place(self, budget: float, chosen: np.ndarray) -> int:
         """The place of an allocation among the plans, where it is added if it is new."""
-        key = (chosen.astype(np.intp).tobytes(), problem.budget)
-        if key not in self._known:
-            nominal, protection = problem.cost_parts(chosen)
-            differing = np.flatnonzero(chosen != self.base)
-            self._known[key] = len(self._plans)
-            self._plans.append(
-                {
-                    "differences": np.column_stack([differing, chosen[differing]]).tolist(),
-                    "cost": [nominal, self._per_unit(problem, protection)],
-                    "loads": [self._loads(problem, chosen, capacity.counts) for capacity in self.capacities],
-                }
-            )
-        return self._known[key]
+        key = (chosen.astype(np.intp).tobytes(), budget)
+        if key not in self._listed:
+            plan, differing = self.plans.at(budget, chosen), np.flatnonzero(chosen != self._base)
+            self._listed[key] = {
+                "differences": np.column_stack([differing, chosen[differing]]).tolist(),
+                "cost": plan.costs.tolist(),
+                "loads": [loads.tolist() for loads in plan.loads],
+            }
+        return list(self._listed).index(key)
 
-    def _loads(self, problem: Problem, chosen: np.ndarray, counts: str) -> list[list[float]]:
-        loads = problem.demands.loads(counts)
-        growth = self._per_unit(problem, loads.protection(chosen, problem.uncertainty))
-        return np.column_stack([loads.nominal(chosen), growth]).tolist()
-
-    def _lanes(self, problem: Problem, chosen: np.ndarray) -> dict[str, Any]:
+    def _lanes(self, budget: float, chosen: np.ndarray) -> dict[str, Any]:
         """The lanes that add most to the worst case, and the multiple of the growth that makes a lane negative."""
-        network = problem.network
-        demand, costs = network.demand.ravel(), route_costs(network, chosen).ravel()
-        growth = np.zeros_like(demand)
-        if not problem.is_nominal:
-            shift = problem.uncertainty.worst_shift(problem.demands.loadings @ costs)
-            growth = self._per_unit(problem, shift @ problem.demands.loadings)
-        extra, falling = growth * costs, growth < 0
-        least = np.partition(extra, -min(LANES, len(extra)))[-min(LANES, len(extra))]
-        top = np.flatnonzero((extra >= least) & (extra > 0))
-        top = top[np.argsort(-extra[top], kind="stable")[:LANES]]
+        transport = self.plans.posed_for(budget).transport
+        if not budget or transport.is_nominal:
+            return {"lanes": [], "negativeFrom": None}
+        demand, costs = transport.forecast, transport.usage(chosen)
+        growth = transport.uncertainty.worst_shift(transport.loadings @ costs) @ transport.loadings
+        growth *= budget / transport.uncertainty.budget
+        extra, falling = growth * costs, np.flatnonzero(growth < 0)
         total = extra.sum() or 1.0
         return {
             "lanes": [
@@ -100,10 +110,17 @@ class Figures:
                     "extra": [0, extra[lane]],
                     "share": 100 * extra[lane] / total,
                 }
-                for lane in top.tolist()
+                for lane in _largest(extra, LANES)
             ],
-            "negativeFrom": (demand[falling] / -growth[falling]).min() if falling.any() else None,
+            "negativeFrom": (demand[falling] / -growth[falling]).min() if len(falling) else None,
         }
+
+
+def _largest(values: np.ndarray, most: int) -> list[int]:
+    """The positions of the largest values above 0, in falling order. A sample sets a floor, to save a full sort."""
+    sample = np.sort(values[:: max(len(values) // 10_000, 1)])
+    top = np.flatnonzero(values >= max(sample[-min(most, len(sample))], np.finfo(float).tiny))
+    return top[np.argsort(-values[top], kind="stable")[:most]].tolist()
 
 
 def capacity_content(capacity: HubLimits) -> dict[str, Any]:

@@ -9,42 +9,56 @@ import numpy as np
 
 from ..conic.settings import Conic
 from ..constraints import Constraints
-from ..constraints.hub_limits import HubLimits
 from ..errors import InputError
 from ..io.writing import guard
-from ..network import Network, as_network, hub_positions
-from ..problem import pose
+from ..network import Network, as_network, hub_positions, unbarred
+from ..problem import Problem, pose
 from ..solution import STATUSES, Solution
+from ..solving.settings import Settings
 from ..studies.backtesting.backtest import Backtest
+from ..studies.paths.schedule import Schedule
 from ..support import checks
 from ..support.files import check_target, write_whole
 from ..support.labels import as_list, printable
 from ..support.run import Run
+from ..support.units import as_units
 from ..uncertainty import NormBall, UncertaintySet
 from ..uncertainty.base import as_set
-from . import words
-from .document import Document, framed
+from . import foot
+from .document import Document, framed, units_content
 from .figures import Figures, backtest_content, capacity_content
+from .finding import Finding
 from .geometry import map_content
-from .schedule import solve_courses
+from .plans import capacities_shown
 
 EXTENSIONS = (".html", ".htm")
 NORMS = (1.0, 2.0, math.inf)
 PAGE = Document("report", ("model.js", "address.js", "controls.js", "curves.js", "loads.js", "sections.js", "main.js"))
+#: What the solves leave of a time limit, for the figures of the finding.
+SECONDS_A_LANE = 4e-8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
-    """The result of `report`: one page, which needs no other file and no network.
+    """The result of `report`: one page, which needs no other file and no network. A notebook shows it in a frame.
 
     Attributes
     ----------
     title, finding
         The page's heading, and the sentences below it.
+    background
+        What the budget means, for a reader who would take it for money.
     status
         "optimal" if every allocation on the page is proven; otherwise why not.
     inputs
         The pairs of a term and its description that the page's foot lists.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> page = rh.report(*rh.datasets.example(), norms=[])
+    >>> page.with_inputs([("Forecast", "March")]).inputs[-1]
+    ('Forecast', 'March')
     """
 
     title: str
@@ -52,17 +66,44 @@ class Report:
     status: str
     inputs: tuple[tuple[str, str], ...]
     _content: dict[str, Any]
+    background: str = ""
 
     def with_inputs(self, inputs: Iterable[tuple[object, object]]) -> "Report":
-        """The same page with more at its foot, such as the names of the files that were read."""
+        """The same page with more at its foot.
+
+        Parameters
+        ----------
+        inputs
+            Pairs of a term and its description, such as the names of the files that were read.
+
+        Returns
+        -------
+        Report
+        """
         return replace(self, inputs=(*self.inputs, *((printable(term), printable(text)) for term, text in inputs)))
 
     def to_html(self) -> str:
-        """The page as text."""
-        return PAGE.render(self.title, self.finding, "", self._content | {"inputs": self.inputs})
+        """The page as text.
+
+        Returns
+        -------
+        str
+        """
+        return PAGE.render(self.title, self.finding, self.background, self._content | {"inputs": self.inputs})
 
     def save(self, path: Any) -> None:
-        """Write the page to a .html file."""
+        """Write the page. The file is written whole or not at all.
+
+        Parameters
+        ----------
+        path
+            A name that ends in .html or .htm.
+
+        Raises
+        ------
+        InputError
+            If the name has another ending, or the file cannot be written.
+        """
         write_whole(check_target(path, EXTENSIONS), self.to_html().encode())
 
     def _repr_html_(self) -> str:
@@ -71,7 +112,7 @@ class Report:
     def __setstate__(self, state: dict[str, Any]) -> None:
         content = state["_content"]
         if "courses" in content:  # As version 0.2 named them.
-            paths = [path | {"ranges": path["stages"]} for path in content["courses"]]
+            paths = [path | {"ranges": path["stages"], "lines": not path["grid"]} for path in content["courses"]]
             content = {key: part for key, part in content.items() if key != "courses"} | {"paths": paths, "units": {}}
         vars(self).update(state, _content=content)
 
@@ -96,75 +137,130 @@ def report(
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
+    currency: str | None = None,
+    unit: str | None = None,
+    per: str | None = None,
+    risk: float | None = None,
 ) -> Report:
-    """A page on which a slider shows the best allocation at every budget. The other options are those of `solve`.
+    """A page on which a slider shows the best allocation at every budget.
+
+    Its finding is what `compare` gives at the set's own budget. That is solved first, and the other budgets after it.
 
     Parameters
     ----------
+    network
+        The demand, the hubs and the unit costs.
+    uncertainty
+        The set of demands. Its budget is that of the finding.
     max_budget
         Where the slider ends. By default at twice the set's budget, or just past the first change if that is later.
     allocation
-        Today's allocation, to be shown beside the two best: a Series or mapping, or the hubs in node order.
+        Today's allocation: a Series or mapping, the hubs in node order, or a `Solution`. The page then leads with
+        the saving against it. It may use a barred hub.
     backtest
         The result of `backtest` or `rolling_backtest`, to be shown too.
     norms
         For a `NormBall`, the values of p to offer besides its own. By default 1, 2 and inf.
     title
-        The heading. By default it says how many nodes move.
+        The heading. By default it says how many nodes move, and with today's allocation what that saves.
+    method, constraints, seed, progress
+        As for `solve`.
     time_limit
-        For the whole page. The set's own p has the first half of it. Without one, and under a protected
-        capacity, the budgets past the set's own and the other norms go as far as is soon proven.
-    """
-    clock = Run(time_limit, progress)
-    network = as_network(network)
-    uncertainty = as_set(uncertainty, network)
-    others = _other_norms(uncertainty, norms)
-    if max_budget is not None:
-        max_budget = checks.number(max_budget, "max_budget", high=checks.LARGEST)
-    if backtest is not None:
-        checks.instance(backtest, "backtest", Backtest, "Give the result of backtest or rolling_backtest.")
-    allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
-    today = None if allocation is None else hub_positions(network.replace(allowed=None), allocation)
-    capacities = list(pose(network, None, constraints).capacities)
-    capacities = capacities or [HubLimits(np.full(len(network.hubs), math.inf), "outgoing", False)]
+        Seconds for the whole page, of which the finding may take three quarters. At the limit, or on Ctrl-C, the
+        page holds what is solved by then, and says what is not proven. Without a limit, and under a protected
+        capacity, the budgets past the set's own and the other norms go as far as is proven within five seconds each.
+    currency, unit, per
+        Words that label the figures: costs are in ``currency`` and demand in ``unit``, for each ``per``.
+    risk
+        The risk for which `calibrate` fitted the budget, if it did. The page then explains the budget by it.
 
-    options = {"method": method, "constraints": constraints, "seed": seed, "progress": progress}
-    courses = solve_courses(network, uncertainty, others, max_budget, clock, options)
-    own, base = courses[0], courses[0].stages[0].nominal
-    courses.sort(key=lambda course: getattr(course.uncertainty, "p", 0))
-    content = {
+    Returns
+    -------
+    Report
+        Its ``save(path)`` writes the page.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or does not fit the network.
+    InfeasibleError
+        If no allocation meets the constraints, even at a budget of 0.
+    SolveError
+        If the time runs out before any allocation that meets them is found.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, ball = rh.datasets.example()
+    >>> rh.report(network, ball, norms=[]).title
+    'Protection moves 3 of 36 nodes to another hub'
+    """
+    with Run(time_limit, progress) as run:
+        network = as_network(network)
+        uncertainty = as_set(uncertainty, network)
+        others, units = _other_norms(uncertainty, norms), as_units(currency, unit, per)
+        max_budget = None if max_budget is None else checks.number(max_budget, "max_budget", high=checks.LARGEST)
+        risk = None if risk is None else checks.number(risk, "risk", high=1)
+        if backtest is not None:
+            checks.instance(backtest, "backtest", Backtest, "Give the result of backtest or rolling_backtest.")
+        allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
+        today = None if allocation is None else hub_positions(unbarred(network), allocation)
+        problem = pose(network, uncertainty, constraints)
+
+        schedule = Schedule(problem, max_budget, Settings(method, seed), _less_the_figures(problem, run))
+        path = schedule.own_path(share=0.5 if others else 1)
+        base = path.ranges[0].nominal
+        own = Figures(path, base, today, run)
+        shown = [own, *(Figures(each, base, today, run) for each in schedule.other_paths(others))]
+        shown.sort(key=lambda figures: getattr(figures.path.problem.uncertainty, "p", 0))
+
+        content = _network_content(network, base) | {
+            "capacities": list(map(capacity_content, own.plans.capacities)),
+            "units": units_content(units),
+            "paths": [each.content() | {"own": each is own} | foot.about(each.path) for each in shown],
+            "leftOut": foot.left_out(schedule.left_out),
+            "backtest": None if backtest is None else backtest_content(backtest),
+        }
+        finding = Finding(own.path, own.plans, today, units)
+        status = max((each.path.status for each in shown), key=STATUSES.index)
+        return Report(
+            title=finding.headline() if title is None or not str(title).strip() else printable(title),
+            finding=" ".join(finding.sentences()),
+            background=finding.background(risk),
+            status="interrupted" if run.stopped == "interrupted" else status,
+            inputs=tuple(foot.inputs(problem, constraints)),
+            _content=content,
+        )
+
+
+def _less_the_figures(problem: Problem, run: Run) -> Run:
+    """The run for the solves. What the figures can do beforehand is done now, and time is set aside for the rest."""
+    for capacity in capacities_shown(problem):
+        problem.demands.loads(capacity.counts)
+    solving = run.share(1)
+    solving.deadline -= min(SECONDS_A_LANE * problem.network.demand.size, run.remaining / 2)
+    return solving
+
+
+def _network_content(network: Network, base: np.ndarray) -> dict[str, Any]:
+    return {
         "nodes": [printable(node) for node in network.nodes],
         "hubs": [printable(hub) for hub in network.hubs],
         "cells": {"nodes": list(map(_csv_cell, network.nodes)), "hubs": list(map(_csv_cell, network.hubs))},
         "base": base.tolist(),
         "map": map_content(network, base),
-        "capacities": list(map(capacity_content, capacities)),
-        "units": {},
-        "paths": [
-            Figures(network, course, base, capacities).content(today)
-            | {"own": course is own, "proof": words.proof(course)}
-            for course in courses
-        ],
-        "backtest": None if backtest is None else backtest_content(backtest),
     }
-    return Report(
-        title=words.headline(network, own) if title is None or not str(title).strip() else printable(title),
-        finding=" ".join(words.finding(network, own, capacities, today)),
-        status=max((course.status for course in courses), key=STATUSES.index),
-        inputs=tuple(words.inputs(network, own, constraints)),
-        _content=content,
-    )
 
 
-def _other_norms(uncertainty: UncertaintySet, norms: Any) -> list[NormBall]:
-    """The same ball in each other norm."""
+def _other_norms(uncertainty: UncertaintySet, norms: Any) -> dict[str, UncertaintySet]:
+    """The same ball in each other norm, by its name."""
     if not isinstance(uncertainty, NormBall):
         if norms is not None:
             raise InputError(f"norms is for a NormBall, but the set is a {type(uncertainty).__name__}. Leave it out.")
-        return []
+        return {}
     wanted = NORMS if norms is None else as_list(norms, "norms")
     checked = [checks.number(p, f"norms[{at}]", 1, math.inf) for at, p in enumerate(wanted)]
-    return [uncertainty.with_norm(p) for p in dict.fromkeys(checked) if p != uncertainty.p]
+    return {f"p = {p:g}": uncertainty.with_norm(p) for p in checked if p != uncertainty.p}
 
 
 def _csv_cell(label: object) -> str:

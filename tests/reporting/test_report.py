@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import robusthub as rh
-from robusthub.reporting import schedule
 from robusthub.reporting.slider import log_start, stops
+from robusthub.studies.paths import schedule
 from robusthub.support.display import amount
 
 NETWORK, BALL = rh.datasets.example()
@@ -77,7 +77,7 @@ def test_the_finding_is_proven_when_there_is_no_time_for_more(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_slider_stops_in_every_stage(seed):
+def test_the_slider_stops_in_every_range(seed):
     rng = np.random.default_rng(seed)
     ends = np.sort(10 ** rng.uniform(-rng.integers(1, 9), 3, 30)).tolist()
     budgets = stops(ends, ends[-1] / 2, log_start(ends[:-1], ends[-1]))

@@ -8,7 +8,7 @@ from typing import Any
 from ...errors import InputError, SolveError
 from ...history import History
 from ...io import read_allocation
-from ...network import Network
+from ...network import Network, unbarred
 from ...reporting.report import EXTENSIONS, report
 from ...studies.backtesting.backtest import Backtest
 from ...support import checks
@@ -33,7 +33,15 @@ class PageOutput(Output):
     extensions = EXTENSIONS
 
 
-def run(options: Options, max_budget: float | None, norms: str | None, title: str | None) -> None:
+def run(
+    options: Options,
+    max_budget: float | None,
+    norms: str | None,
+    title: str | None,
+    currency: str | None,
+    unit: str | None,
+    per: str | None,
+) -> None:
     target = _target(options)
     _, how = start(dataclasses.replace(options, output=None))
     if max_budget is not None:
@@ -50,11 +58,13 @@ def run(options: Options, max_budget: float | None, norms: str | None, title: st
         logger.warning("Note: no --budget is given, so the page opens at 0.")
     today = None
     if options.allocation is not None:
-        today = read_allocation(options.allocation, network.replace(allowed=None), encoding=options.encoding)
+        today = read_allocation(options.allocation, unbarred(network), encoding=options.encoding)
     how["constraints"] = limits.constraints(options, network, today)
 
+    risk = calibration.risk(options) if history is not None and options.budget is None else None
+
     clock = Run(options.time_limit)
-    how["time_limit"] = clock.remaining / 2
+    how["time_limit"] = clock.remaining / 3
     backtest = None if history is None else _backtest(options, network, history, how)
     how["time_limit"] = clock.remaining
     page = report(
@@ -65,11 +75,15 @@ def run(options: Options, max_budget: float | None, norms: str | None, title: st
         backtest=backtest,
         norms=offered,
         title=title,
+        currency=currency,
+        unit=unit,
+        per=per,
+        risk=risk,
         **how,
     )
     if history is not None:
-        risk = percent(100 * calibration.risk(options))
-        page = page.with_inputs([("Fitted to", f"{count(len(history), 'period')}, for a risk of {risk}")])
+        purpose = "" if risk is None else f", for a risk of {percent(100 * risk)}"
+        page = page.with_inputs([("Fitted to", count(len(history), "period") + purpose)])
     page = page.with_inputs(typed(options))
     try:
         print(page, flush=True)
@@ -96,10 +110,10 @@ def _target(options: Options) -> str:
 def _backtest(options: Options, network: Network, history: History, how: dict[str, Any]) -> Backtest | None:
     """The history's backtest. One that is too short to test can still give a page."""
     try:
-        trial = from_options(options, network, history, how)
+        backtest = from_options(options, network, history, how)
     except (InputError, SolveError) as error:
         logger.warning(f"Note: the page has no backtest, since `robusthub backtest` would say: {error}")
         return None
-    if trial.status == "interrupted":
+    if backtest.status == "interrupted":
         raise KeyboardInterrupt
-    return trial
+    return backtest

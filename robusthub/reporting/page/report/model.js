@@ -21,7 +21,7 @@ function rangeAt(path, budget) {
 }
 
 function figuresAt(path, budget, range = rangeAt(path, budget)) {
-  const multiple = path.grid ? 1 : budget;
+  const multiple = path.lines ? budget : 1;
   const worst = ([forecast, growth]) => forecast + multiple * growth;
   const [nominal, robust, today] = [range.nominal, range.robust, range.today].map((at) => path.plans[at]);
   return {

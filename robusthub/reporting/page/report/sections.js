@@ -130,7 +130,7 @@ function showFixedParts() {
   const robust = isMean
     ? "has the least mean cost, with the overflow that the spread of demand can bring."
     : "has the cheapest worst case among all that the budget admits. What lies outside that set can cost more.";
-  showFoot([...proofs, ["", `The nominal allocation is the cheapest for the forecast. The robust one ${robust}`]]);
+  showFoot([...proofs, ["", sentences(content.leftOut, `The nominal allocation is the cheapest for the forecast. The robust one ${robust}`)]]);
   for (const word of document.querySelectorAll(".criterion")) word.textContent = CRITERION;
   for (const key of document.querySelectorAll(".free")) key.hidden = !content.free;
   byId("savings").hidden = !hasToday;

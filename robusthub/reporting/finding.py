@@ -1,0 +1,188 @@
+"""What a report says at its top. Costs are facts; that an allocation is the best is said only where it is proven."""
+
+from typing import Any
+
+import numpy as np
+
+from ..studies.comparing.comparison import excess_pct
+from ..studies.paths.budget_path import BudgetPath
+from ..support.display import count, percent
+from ..support.labels import printable
+from ..support.tolerances import is_overloaded
+from ..support.units import Units
+from .plans import Plan, Plans
+
+MOST_NAMES = 5
+
+
+class Finding:
+    """The nominal, the robust and today's allocation at a path's own budget, in words."""
+
+    def __init__(self, path: BudgetPath, plans: Plans, today: np.ndarray | None, units: Units) -> None:
+        self._path, self._capacities, self._units = path, plans.capacities, units
+        self._network, self._budget = path.problem.network, path.budget
+        self._range = path.at(self._budget)
+        self._is_proven = self._range.status == "optimal"
+        self._nominal = plans.at(self._budget, self._range.nominal)
+        self._robust = plans.at(self._budget, self._range.robust)
+        self._today = None if today is None else plans.at(self._budget, today)
+        self._best = "the robust allocation" if self._is_proven else "the best allocation found"
+
+    def headline(self) -> str:
+        """What moving saves against today, or else how many nodes protection moves."""
+        if self._today is not None:
+            return self._headline_against(self._today)
+        if not len(self._range.moved):
+            proven, unproven = "Protection moves no node to another hub", "No move was found, but that is not proven"
+            return proven if self._is_proven else unproven
+        moves = f"moves {self._share(self._range.moved)} to another hub"
+        return f"Protection {moves}" if self._is_proven else f"The best allocation found {moves}, but is not proven"
+
+    def _headline_against(self, today: Plan) -> str:
+        robust = self._robust
+        moving = f"Moving {self._share(np.flatnonzero(today.chosen != robust.chosen))}"
+        doubt = "" if self._is_proven else ", but is not proven best"
+        if excess_pct(robust.nominal_cost, today.nominal_cost) < 0:
+            return f"{moving} saves {self._size(robust.nominal_cost, today.nominal_cost)} against today{doubt}"
+        if self._faults(today):
+            price = self._difference(robust.nominal_cost, today.nominal_cost)
+            return f"{moving} meets the limits that today's allocation breaks, for {price}{doubt}"
+        if excess_pct(robust.cost, today.cost) < 0:
+            return f"{moving} saves {self._size(robust.cost, today.cost)} against today in the worst case{doubt}"
+        if self._is_proven:
+            return "No move improves on today's allocation"
+        return "Nothing better than today's allocation was found, but that is not proven"
+
+    def sentences(self) -> list[str]:
+        """The saving against today, what protection costs and saves, and who moves."""
+        path, budget, sentences = self._path, self._budget, []
+        if budget < (own := path.problem.budget):
+            impossible = path.exhausted or path.impossible
+            verdict = "No allocation keeps within the capacities at" if impossible else "This page does not reach"
+            sentences += [f"{verdict} a budget of {own:.6g}."]
+        if self._today is not None:
+            sentences += [self._against_today(self._today)]
+        if len(moved := self._range.moved):
+            has_room = not sentences  # Three sentences are enough.
+            against = "" if self._today is None else "against the nominal one "
+            sentences += [f"At a budget of {budget:.6g}, {against}{self._best} moves {self._movers(moved)}."]
+            price, gain = self._price(), self._gain()
+            sentences += [f"{price}. In {gain}." if has_room else f"{price}; in {gain}."]
+        else:
+            sentences += self._no_move()
+        if not self._is_proven:
+            gap = percent(100 * self._range.optimality_gap)
+            sentences += [f"This is not proven: an allocation may cost up to {gap} less."]
+        return sentences
+
+    def background(self, risk: float | None) -> str:
+        """What the budget means. ``risk`` is what it was fitted for, if it was."""
+        meaning = "The budget is not money: it says how far demand may stray from the forecast."
+        nominal = self._nominal
+        if not self._budget or not excess_pct(nominal.cost, nominal.nominal_cost):
+            return meaning
+        premium = self._size(nominal.cost, nominal.nominal_cost)
+        text = f"{meaning} At {self._budget:.6g}, that can add {premium} to the cost of the nominal allocation."
+        if risk is None or self._budget != self._path.problem.budget:
+            return text
+        return (
+            f"{text} It is fitted so that a period has a {100 * risk:.6g}% chance of costing more than its worst case."
+        )
+
+    def _against_today(self, today: Plan) -> str:
+        robust = self._robust
+        if not (differing := int((today.chosen != robust.chosen).sum())):
+            return f"Today's allocation is {'the robust one' if self._is_proven else 'the best that was found'}."
+        costs = f"{self._difference(robust.nominal_cost, today.nominal_cost)} at the forecast"
+        if self._budget:
+            costs += f" and {self._difference(robust.cost, today.cost)} in the worst case"
+        faults = self._faults(today)
+        text = f"{self._best.capitalize()} differs from today's at {count(differing, 'node')}: it costs {costs}"
+        return f"{text}, and today's {faults}." if faults else f"{text}."
+
+    def _price(self) -> str:
+        price = self._difference(self._robust.nominal_cost, self._nominal.nominal_cost)
+        cheapest = "the cheapest, nominal allocation" if self._is_proven else "the nominal allocation"
+        return f"If demand is as forecast, that costs {price} than {cheapest}"
+
+    def _gain(self) -> str:
+        """What protection buys, to follow the word `in`."""
+        exposed, guarded = self._nominal.cost, self._robust.cost
+        if overloads := self._overloads(self._nominal):
+            return f"return it keeps every hub within its capacity, while the nominal one {overloads}"
+        if excess_pct(exposed, guarded) <= 0:
+            return "the worst case it saves nothing"
+        saving, gap2 = self._units.money(exposed - guarded), percent(excess_pct(exposed, guarded))
+        return f"the worst case it saves {saving}: the nominal one would cost {gap2} more"
+
+    def _no_move(self) -> list[str]:
+        lead = f"At a budget of {self._budget:.6g} {'no node' if self._today is None else 'no further node'} moves"
+        if not self._budget:
+            return [f"{lead}: demand is taken to be as forecast.", self._next_change()]
+        if not self._is_proven:
+            return [f"At a budget of {self._budget:.6g}, nothing safer than the nominal allocation was found."]
+        reason = "the allocation that is cheapest for the forecast is also the safest, so protection costs nothing"
+        return [f"{lead}: {reason}.", self._next_change()]
+
+    def _next_change(self) -> str:
+        path = self._path
+        for at, each in enumerate(path.ranges):
+            if each.end > self._budget and len(each.moved):
+                is_proven = all(earlier.status == "optimal" for earlier in path.ranges[: at + 1])
+                lead = f"The first move{'' if is_proven else ' that was found'}, of {self._movers(each.moved)}, comes"
+                start = max(path.ranges[at - 1].end if at else 0.0, self._budget)
+                if path.is_grid:
+                    return f"{lead} between the budgets {start:.6g} and {each.end:.6g}."
+                return f"{lead} at a budget of {start:.6g}."
+        if path.constant:
+            return "That holds at every budget."
+        if path.exhausted and path.status == "optimal":
+            return f"None moves up to a budget of {path.end:.6g}, the largest at which the capacities were met."
+        return f"No move was found up to a budget of {path.end:.6g}."
+
+    def _faults(self, plan: Plan) -> str:
+        """Which limits an allocation breaks, as the end of a sentence. Empty if it meets them all."""
+        barred = np.count_nonzero(~self._network.allowed[np.arange(len(plan.chosen)), plan.chosen])
+        faults = [self._overloads(plan), f"has {count(barred, 'node')} at a barred hub" if barred else ""]
+        if not any(faults) and not self._path.problem.at(self._budget).is_feasible(plan.chosen):
+            return "breaks a constraint"
+        return " and ".join(filter(None, faults))
+
+    def _overloads(self, plan: Plan) -> str:
+        """Which hubs an allocation loads past a capacity, at the demands for which that capacity holds."""
+        excess = np.zeros(len(self._network.hubs))
+        for capacity, loads in zip(self._capacities, plan.loads, strict=True):
+            held = loads.sum(axis=1) if capacity.protected else loads[:, 0]
+            for hub in np.flatnonzero(is_overloaded(held, capacity.limit, len(plan.chosen))):
+                excess[hub] = max(excess[hub], excess_pct(held[hub], capacity.limit[hub]))
+        if not excess.any():
+            return ""
+        verb = "can overload" if any(capacity.protected for capacity in self._capacities) else "overloads"
+        hubs = _listed([self._network.hubs[hub] for hub in np.flatnonzero(excess)])
+        return f"{verb} {hubs} by up to {percent(excess.max())}"
+
+    def _movers(self, moved: np.ndarray) -> str:
+        """The nodes by name. Of too many to name, the busiest."""
+        if len(moved) > MOST_NAMES:
+            traffic = self._network.demand[moved].sum(axis=1) + self._network.demand[:, moved].sum(axis=0)
+            moved = moved[np.argsort(-traffic, kind="stable")]
+        listed = _listed([self._network.nodes[node] for node in moved])
+        noun = "node" if len(moved) == 1 else "nodes"
+        return f"{noun} {listed}" if listed[:1].isdigit() else listed  # A bare number would read as a count.
+
+    def _share(self, moved: np.ndarray) -> str:
+        return f"{len(moved):,} of {count(len(self._network.nodes), 'node')}"
+
+    def _size(self, cost: float, base: float) -> str:
+        return f"{self._units.money(abs(cost - base))} ({percent(abs(excess_pct(cost, base)))})"
+
+    def _difference(self, cost: float, base: float) -> str:
+        excess = excess_pct(cost, base)
+        return f"{self._size(cost, base)} {'more' if excess > 0 else 'less'}" if excess else "no more"
+
+
+def _listed(labels: list[Any]) -> str:
+    texts = [printable(label) for label in labels]
+    shown = texts if len(texts) <= MOST_NAMES else [*texts[: MOST_NAMES - 1], f"{len(texts) - MOST_NAMES + 1:,} more"]
+    *others, last = shown
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,64 @@
+"""What the allocations of one page cost, and how they load the hubs. Each is evaluated once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..constraints.hub_limits import HubLimits
+from ..problem import Problem
+
+
+class Plan(NamedTuple):
+    """An allocation with its figures. Each is a pair: its value at the forecast, and what the set adds to that.
+
+    ``loads`` has a (k, 2) array for each capacity.
+    """
+
+    chosen: np.ndarray
+    costs: np.ndarray
+    loads: list[np.ndarray]
+
+    @property
+    def nominal_cost(self) -> float:
+        return float(self.costs[0])
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.sum())
+
+    def scaled(self, factor: float) -> "Plan":
+        """The plan with a multiple of all that the set adds."""
+        factors = np.array([1.0, factor])
+        return self._replace(costs=self.costs * factors, loads=[loads * factors for loads in self.loads])
+
+
+class Plans:
+    """The plans of one problem. Where costs are lines in the budget, one evaluation serves every budget."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.capacities = capacities_shown(problem)
+        self._known: dict[tuple[bytes, float], Plan] = {}
+
+    def at(self, budget: float, chosen: np.ndarray) -> Plan:
+        """An allocation's plan at a budget."""
+        problem = self.posed_for(budget)
+        key = (chosen.astype(np.intp).tobytes(), problem.budget)
+        if key not in self._known:
+            self._known[key] = self._evaluated(problem, chosen)
+        return self._known[key].scaled(budget / problem.budget if problem.budget else 1.0)
+
+    def posed_for(self, budget: float) -> Problem:
+        """The problem that is evaluated for a budget."""
+        are_lines = self.problem.costs_are_lines
+        return self.problem.at(min(1, self.problem.uncertainty.max_budget) if are_lines else budget)
+
+    def _evaluated(self, problem: Problem, chosen: np.ndarray) -> Plan:
+        counted = [problem.demands.loads(capacity.counts) for capacity in self.capacities]
+        loads = [np.c_[each.nominal(chosen), each.protection(chosen, problem.uncertainty)] for each in counted]
+        return Plan(chosen, np.array(problem.cost_parts(chosen)), loads)
+
+
+def capacities_shown(problem: Problem) -> tuple[HubLimits, ...]:
+    """The problem's capacities. If it has none, a page shows the outgoing loads."""
+    return problem.capacities or (HubLimits(np.full(len(problem.network.hubs), np.inf), "outgoing", False),)
