@@ -74,17 +74,21 @@ class Region(Value):
             raise InputError("hubs is empty. Name at least one node.")
         allowed = within_reach(self, at, max_distance, "hub").T
         allowed[at] = np.eye(len(at), dtype=bool)
-        network = Network(
-            self.demand,
-            self.collection_rate * self.distance[:, at],
-            self.transfer_rate * self.distance[np.ix_(at, at)],
-            self.distribution_rate * self.distance[at].T,
+        nodes, labels = checks.Axis(self.nodes, "nodes"), tuple(self.nodes[hub] for hub in at)
+        axis = checks.Axis(labels, "hubs")
+        # A search makes many networks. They share the region's arrays and labels, which are checked and read-only.
+        network = Network.__new__(Network)
+        network._set(
+            demand=self.demand,
+            collection=checks.array(self.collection_rate * self.distance[:, at], "collection", nodes, axis),
+            transfer=checks.array(self.transfer_rate * self.distance[np.ix_(at, at)], "transfer", axis, axis),
+            distribution=checks.array(self.distribution_rate * self.distance[at].T, "distribution", nodes, axis),
             nodes=self.nodes,
-            hubs=[self.nodes[hub] for hub in at],
-            allowed=allowed,
+            hubs=labels,
+            allowed=np.ascontiguousarray(allowed),
             coordinates=self.coordinates,
+            geographic=self.geographic,
         )
-        network._set(geographic=self.geographic)
         return network
 
     def with_free_hubs(
@@ -137,6 +141,8 @@ class Region(Value):
 def within_reach(region: Region, hubs: np.ndarray, max_distance: Any, kind: str) -> np.ndarray:
     """[hub, node] mask of who is near enough. A node with no hub in reach, which ``kind`` names, is an error."""
     limit = math.inf if max_distance is None else checks.number(max_distance, "max_distance", high=math.inf)
+    if limit == math.inf:
+        return np.ones((len(hubs), len(region.nodes)), dtype=bool)
     apart = np.maximum(region.distance[hubs], region.distance.T[hubs])
     nearest = apart.min(axis=0)
     node = nearest.argmax()

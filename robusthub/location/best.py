@@ -2,25 +2,26 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from ..errors import InfeasibleError, SolveError
 from ..network import Network
-from ..problem import Problem, pose
+from ..problem import Problem
 from ..solution import Solution
 from ..solving.settings import Settings
 from ..solving.solver import Cutoff, Solver
 from ..support.run import Run
 from ..support.tolerances import TIE
-from ..uncertainty import UncertaintySet
 from .allocate import allocate
 from .candidates import Hubs
-from .costs import CostModel
+from .costs import CostModel, HubCosts
 from .kernels import KERNELS
-from .request import Request
+from .problem import LocationProblem
 
 #: The steps that a set with capacities gets at first. Packing can be hard, and most sets are only guesses.
+#: A set without them gets ten times as many.
 FIRST_STEPS = 5e8
 #: The steps of setting up one solve, and of relaxing and rounding.
 SETUP_STEPS, CONIC_STEPS = 2e6, 5e8
@@ -33,20 +34,32 @@ class BestHubs:
     ----------
     solution, hubs
         The best so far, with its opening cost. The solution's bound and status speak of its own hubs alone.
-    costs
-        The costs that the searches go by: those at the worst demand of the best solution.
     """
 
-    def __init__(self, request: Request, uncertainty: UncertaintySet | None, settings: Settings, run: Run) -> None:
-        self.request, self.uncertainty, self.settings = request, uncertainty, settings
-        KERNELS.wait(run)
-        self.model = CostModel(request, uncertainty, run)
-        self.costs = self.model.at_forecast()
+    def __init__(self, problem: LocationProblem, settings: Settings, run: Run) -> None:
+        self.problem, self.request, self.settings, self._run = problem, problem.request, settings, run
         self.solution: Solution | None = None
         self.hubs: Hubs = ()
+        #: The hubs and the allocation whose worst demand `costs` has.
+        self._guide: tuple[np.ndarray, np.ndarray] | None = None
         self._bounds: dict[Hubs, float] = {}
         #: For each set whose solve was cut short, the steps that the next one gets.
         self._unfinished: dict[Hubs, float] = {}
+
+    @cached_property
+    def model(self) -> CostModel:
+        KERNELS.wait(self._run)
+        return CostModel(self.problem, self._run)
+
+    @cached_property
+    def costs(self) -> HubCosts:
+        """The costs that the searches go by: those at the worst demand of the best solution."""
+        return self.model.at_worst(*self._guide) if self._guide else self.model.at_forecast()
+
+    def _go_by(self, hubs: Hubs, chosen: np.ndarray) -> None:
+        if self.problem.is_uncertain:
+            self._guide = np.array(hubs), chosen
+            vars(self).pop("costs", None)
 
     @property
     def cutoff(self) -> float:
@@ -59,14 +72,14 @@ class BestHubs:
 
     def expect(self, hubs: Hubs) -> None:
         """Before any set is solved, go by the worst demand of a quick allocation to these hubs."""
-        if not self.model.is_nominal:
-            self.costs = self.model.at_worst(np.array(hubs), self._quick_allocation(hubs))
+        if self.problem.is_uncertain:
+            self._go_by(hubs, self._quick_allocation(hubs))
 
     def solve(self, hubs: Hubs, run: Run) -> float:
         """Work on one set, as far as it could be the best. Returns a bound on its cost: inf if it is infeasible."""
         if self.is_solved(hubs):
             return self._bounds[hubs]
-        max_steps = self._unfinished.pop(hubs, FIRST_STEPS if self.request.capacities else math.inf)
+        max_steps = self._unfinished.pop(hubs, FIRST_STEPS * (1 if self.request.capacities else 10))
         half = run.share(0.5)
         half.line = {}  # One set's figures would only confuse the progress line.
         part = half.with_steps(max_steps)
@@ -81,7 +94,7 @@ class BestHubs:
         if self._bounds[hubs] < self.cutoff and part.stopped:
             self._unfinished[hubs] = 3 * max_steps
         # A solve's steps take about twice as long as those of a bound, so they count twice.
-        run.spend(SETUP_STEPS + 100 * self.costs.access.size + part.steps)
+        run.spend(SETUP_STEPS + 100 * self.request.reach.size + part.steps)
         return self._bounds[hubs]
 
     def _solve(self, hubs: Hubs, run: Run, rounding_run: Run) -> float:
@@ -89,7 +102,7 @@ class BestHubs:
         opening, settings = float(self.request.opening_cost[list(hubs)].sum()), self.settings
         if opening >= self.cutoff:
             return opening
-        problem = pose(self.request.network(hubs), self.uncertainty, self.request.limits(hubs))
+        problem = self.problem.with_hubs(hubs)
         solver = Solver(problem, replace(settings, method="exact"), repeated=True)
         cutoff = math.inf if hubs == self.hubs else self.cutoff - opening
         try:
@@ -131,8 +144,7 @@ class BestHubs:
             lower_bound=found.lower_bound + opening,
             opening_cost=opening,
         )
-        if not self.model.is_nominal:
-            self.costs = self.model.at_worst(np.array(hubs), found.hub_positions)
+        self._go_by(hubs, found.hub_positions)
 
     def _quick_allocation(self, hubs: Hubs) -> np.ndarray:
         chosen = np.zeros(len(self.costs.demand), dtype=np.intp)

@@ -21,11 +21,11 @@ from ..support.workers import count_workers, run_tasks
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
 from .best import BestHubs
-from .candidates import Hubs
+from .candidates import Candidates, Hubs
 from .covering import smallest_cover
 from .impossible import check_capacities, no_choice, too_few_to_reach
-from .request import as_request
-from .swaps import Ranking, SwapSearch, greedy, local_search
+from .problem import pose_location
+from .swaps import Ranking, SwapSearch, filled_up, greedy, local_search
 from .tree import HubTree
 
 SEARCHES = 4
@@ -53,15 +53,26 @@ class Location:
     def start(self) -> Hubs:
         """Solve a first set, found greedily and improved by one descent."""
         best, candidates, run = self.best, self.best.request.candidates, self.run
-        hubs = greedy(best.costs, candidates)
+        hubs = self._greedy(candidates)
         if not run.stopped:
             best.expect(hubs)
-            hubs = SwapSearch(best.costs, candidates, run.share(0.3)).descend(hubs)
+        hubs = self._descend(hubs)
         best.solve(hubs, run)
         if best.solution is None and not run.stopped and (hubs_in_reach := self._cover(hubs)):
-            hubs = SwapSearch(best.costs, candidates, run.share(0.3)).descend(hubs_in_reach)
+            hubs = self._descend(hubs_in_reach)
             best.solve(hubs, run)
         return hubs
+
+    def _greedy(self, candidates: Candidates) -> Hubs:
+        hubs = candidates.required.tolist()
+        if not self.run.stopped and self.best.model and not self.run.stopped:  # Making the model takes a while.
+            hubs = greedy(self.best.costs, candidates, self.run.share(0.5))
+        return filled_up(hubs, candidates, self.best.request.region)
+
+    def _descend(self, hubs: Hubs) -> Hubs:
+        if self.run.stopped:
+            return hubs
+        return SwapSearch(self.best.costs, self.best.request.candidates, self.run.share(0.3)).descend(hubs)
 
     def _cover(self, hubs: Hubs) -> Hubs:
         """If these hubs leave a node out of reach, others that do not. It is empty if none are needed or found."""
@@ -74,16 +85,15 @@ class Location:
         if not 0 < len(cover.hubs) <= candidates.most:
             return ()
         opened = np.isin(candidates.free, cover.hubs)
-        return greedy(self.best.costs, candidates.decided(opened, np.zeros_like(opened)))
+        return self._greedy(candidates.decided(opened, np.zeros_like(opened)))
 
     def search(self, start: Hubs, workers: int) -> None:
         """Bound all sets at once, then search among the candidates that this leaves."""
         run, tree, best = self.run.share(0.5), self.tree, self.best
         left = best.request.candidates
-        while tree.undivided and not tree.is_finished and not run.stopped:
-            left = tree.undivided
+        while tree.undivided and len((left := tree.undivided).free) and not (tree.is_finished or run.stopped):
             tree.step(self.run)
-        if tree.is_finished or run.stopped:
+        if tree.is_finished or run.stopped or not len(left.free):
             return
         start = best.hubs or start
         shared = best.costs, left, start
@@ -97,12 +107,12 @@ class Location:
             if cost < min(1.002 * best.cutoff, best.costs.barred) and not self.run.stopped:
                 best.solve(hubs, self.run)
 
-    def prove(self, is_timed: bool) -> None:
+    def prove(self) -> None:
         """Branch and bound, until the proof is complete or its time or its work is spent."""
         tree, best = self.tree, self.best
         n, candidates = len(best.request.region.nodes), best.request.candidates
         is_small = not best.request.capacities and candidates.has_at_most(SMALL_PROBLEM / (n * n * candidates.most))
-        if is_small or is_timed:
+        if is_small or best.request.is_timed:
             while not (tree.is_finished or self.run.stopped):
                 tree.step(self.run)
             return
@@ -121,7 +131,7 @@ class Location:
         best, stopped = self.best.solution, self.run.stopped
         if best is None:
             if self.tree.bound == math.inf:
-                raise no_choice(self.best.request, has_set=not self.best.model.is_nominal)
+                raise no_choice(self.best.request, has_set=self.best.problem.is_uncertain)
             if stopped == "interrupted":
                 raise KeyboardInterrupt
             raise SolveError(
@@ -135,15 +145,17 @@ class Location:
         allocation = "proven best for these hubs, but" if best.status == "optimal" else "not proven, and"
         gap = percent(100 * whole.optimality_gap)
         note = f"The allocation is {allocation} the choice of hubs is not proven: others could save at most {gap}."
-        return replace(whole, note=note + self._weakness(whole.optimality_gap))
+        return replace(whole, note=self.run.noted(note + self._weakness(whole.optimality_gap)))
 
     def _weakness(self, gap: float) -> str:
         """A fault in the distances that would explain a wide gap: zeros between nodes that are not in one place."""
         region = self.best.request.region
+        if gap < WIDE_GAP:
+            return ""
         origins, destinations = np.nonzero(region.distance == 0)
         typical = region.distance.mean(axis=1)
         apart = np.flatnonzero(~np.isclose(typical[origins], typical[destinations], rtol=0.01))
-        if gap < WIDE_GAP or not len(apart):
+        if not len(apart):
             return ""
         ends = (quote(region.nodes[at]) for at in (origins[apart[0]], destinations[apart[0]]))
         return (
@@ -201,14 +213,14 @@ def locate(
         free_hubs = region.with_free_hubs(
             n_hubs, opening_cost=opening_cost, max_distance=max_distance, candidates=candidates, required=required
         )
-        request = as_request(free_hubs, constraints)
+        problem = pose_location(free_hubs, constraints, is_timed=time_limit is not None)
         settings = Settings(method, seed)
         workers = count_workers(n_jobs)
         if uncertainty is not None:
-            uncertainty = as_set(uncertainty, region.with_hubs(region.nodes[:1]))
-        check_capacities(request, uncertainty, run)
-        location = Location(BestHubs(request, uncertainty, settings, run), run)
+            problem = problem.under(as_set(uncertainty, problem.request.any_network))
+        check_capacities(problem, run)
+        location = Location(BestHubs(problem, settings, run), run)
         start = location.start()
         location.search(start, workers)
-        location.prove(is_timed=time_limit is not None)
+        location.prove()
         return location.solution()

@@ -7,13 +7,15 @@ import numpy as np
 
 from ..support.run import Run
 from ..support.tolerances import CANCELLATION
-from ..terms.bound_set import BoundSet
 from ..terms.loads import COUNTS, node_loads
 from ..terms.transport import Transport, without_negative_lanes
-from ..uncertainty import UncertaintySet
 from .numerics import HUGE
-from .potentials import Potentials, net_flows
-from .request import LEEWAY, Request
+from .potentials import net_flows
+from .problem import LocationProblem
+from .request import LEEWAY
+
+#: A costly demand is sought for the shares of so many hubs at most, since the time grows with their number.
+MOST_SHARED = 128
 
 
 class HubCosts(NamedTuple):
@@ -52,19 +54,15 @@ class Routing(NamedTuple):
 
 
 class CostModel:
-    """A request's costs and loads at the demands of a set."""
+    """A problem's costs and loads at the demands of its set."""
 
-    def __init__(self, request: Request, uncertainty: UncertaintySet | None, run: Run) -> None:
-        self.request, self._run, region = request, run, request.region
-        self.potentials = Potentials(region.distance, region.demand, region.transfer_rate, run.share(0.2))
-        any_network = region.with_hubs(region.nodes[:1])
-        self._transport = Transport(any_network, BoundSet(any_network, uncertainty))
+    def __init__(self, problem: LocationProblem, run: Run) -> None:
+        self.request, self._run, request = problem.request, run, problem.request
+        self._unit = problem.region_costs(run)
+        self.potentials = self._unit.potentials
+        self._transport = Transport(request.any_network, problem.demands)
+        self._guarded = self._transport.at(problem.load_budget)
         self.is_nominal = self._transport.is_nominal
-        # Unit costs, each [hub, node].
-        self._collection = np.ascontiguousarray(region.collection_rate * region.distance.T)
-        self._transfer = np.ascontiguousarray(region.transfer_rate * region.distance)
-        self._distribution = np.ascontiguousarray(region.distribution_rate * region.distance)
-        self._longest_route = self._collection.max() + self._transfer.max() + self._distribution.max()
         # Only the tightest capacity enters the bound. Each set of hubs is solved under all of them.
         self._capacity = min(
             request.capacities,
@@ -82,63 +80,74 @@ class CostModel:
         load = self._loads(self.request.region.demand)
         if self._capacity and self._capacity.protected:
             for hub in np.unique(chosen):
+                if self._run.stopped:
+                    break
                 served = chosen == hub
                 counted = sum(np.expand_dims(served, 1 - end) * 1.0 for end in COUNTS[self._capacity.counts])
-                worst = self._worst_demand(np.broadcast_to(counted, load.shape))
+                worst = _worst_demand(self._guarded, np.broadcast_to(counted, load.shape))
                 load[served] = node_loads(worst, self._capacity.counts)
         return self._costs(self.costliest_demand(hubs, np.eye(len(hubs))[:, chosen]), load)
 
     def costliest_demand(self, hubs: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """A demand in the set that is costly when each node uses these hubs in its [hub, node] shares."""
-        route_costs = shares.T @ (self._transfer[np.ix_(hubs, hubs)] @ shares)
-        route_costs += np.einsum("hi,hi->i", self._collection[hubs], shares)[:, None]
-        route_costs += np.einsum("hj,hj->j", self._distribution[hubs], shares)
-        worst = self._worst_demand(route_costs)
+        if self.is_nominal:
+            return self.request.region.demand
+        if len(hubs) > MOST_SHARED:
+            busiest = np.argsort(-shares.sum(axis=1), kind="stable")[:MOST_SHARED]
+            hubs, shares = hubs[busiest], shares[busiest] / shares[busiest].sum(axis=0).clip(min=1e-9)
+        unit = self._unit
+        route_costs = shares.T @ (unit.transfer[np.ix_(hubs, hubs)] @ shares)
+        route_costs += np.einsum("hi,hi->i", unit.collection[hubs], shares)[:, None]
+        route_costs += np.einsum("hj,hj->j", unit.distribution[hubs], shares)
+        worst = _worst_demand(self._transport, route_costs)
         # With huge distances, the refunds of negative lanes would drown everything else.
-        if worst.min() < 0 and self._longest_route > 1e3 * np.median(route_costs):
+        if worst.min() < 0 and unit.longest_route > 1e3 * np.median(route_costs):
             return without_negative_lanes(self.request.region.demand, worst)
         return worst
 
-    def _worst_demand(self, usage: np.ndarray) -> np.ndarray:
-        """The (n, n) demand in the set that costs most, at what each lane pays for a unit."""
-        return self._transport.worst_point(usage.ravel()).reshape(usage.shape)
-
-    def routing(self, demand: np.ndarray, hubs: np.ndarray) -> Routing:
+    def routing(self, demand: np.ndarray, hubs: np.ndarray | slice) -> Routing:
         """What these hubs cost at a demand. The transfers of negative lanes are bounded, and added to the access."""
-        access = self._collection[hubs] * demand.sum(axis=1) + self._distribution[hubs] * demand.sum(axis=0)
+        unit = self._unit
+        access = unit.collection[hubs] * demand.sum(axis=1)
+        access += unit.distribution[hubs] * demand.sum(axis=0)
         positive = np.ascontiguousarray(demand.clip(min=0))
         np.fill_diagonal(positive, 0)
         size = positive.sum() * self.potentials.largest
         if demand.min() < 0:
             negative = demand.clip(max=0)
-            size -= negative.sum() * self._longest_route
+            size -= negative.sum() * unit.longest_route
             np.fill_diagonal(negative, 0)
             # Such a lane from hub h, to node j at hub g, refunds at most transfer(h, j) + detour(j, g) a unit.
-            access += self._transfer[hubs] @ negative.T + self._detours.T[hubs] * negative.sum(axis=0)
+            access += unit.transfer[hubs] @ negative.T + unit.detours(self._run)[hubs] * negative.sum(axis=0)
         return Routing(positive, np.ascontiguousarray(positive.T), access, float(4 * CANCELLATION * size))
 
     def _loads(self, demand: np.ndarray) -> np.ndarray:
         """[hub, node] loads, the same at every hub."""
-        loads = node_loads(demand, self._capacity.counts) if self._capacity else np.zeros(len(demand))
-        return np.tile(loads, (len(demand), 1))
+        if not self._capacity:
+            return np.zeros(demand.shape)
+        return np.tile(node_loads(demand, self._capacity.counts), (len(demand), 1))
 
     def _costs(self, demand: np.ndarray, load: np.ndarray) -> HubCosts:
-        request, nodes = self.request, np.arange(len(demand))
-        routing = self.routing(demand, nodes)
-        limit = np.minimum(self._capacity.limit * LEEWAY, HUGE) if self._capacity else np.full(len(nodes), HUGE)
-        fitted = self.potentials.fitted
-        allowed = request.reach & _fits(load, limit)
-        barred = 2 * (abs(demand).sum() * self._longest_route + request.opening_cost.sum()) or 1.0
+        request, fitted = self.request, self.potentials.fitted
+        routing = self.routing(demand, slice(None))
+        limit, is_barred, total_load = np.full(len(demand), HUGE), ~request.reach, 0.0
+        if self._capacity:
+            limit = np.minimum(self._capacity.limit * LEEWAY, HUGE)
+            is_barred |= ~_fits(load, limit)
+            total_load = max(float(load[request.candidates.nodes].min(axis=0).sum()), self._worst_total_load)
+        barred = 2 * (abs(demand).sum() * self._unit.longest_route + request.opening_cost.sum()) or 1.0
+        separable = separable_costs(routing, fitted, fitted)
+        routing.access[is_barred] = separable[is_barred] = barred
         return HubCosts(
             demand=routing.demand,
             arriving=routing.arriving,
-            transfer=self._transfer,
-            access=np.where(allowed, routing.access, barred),
-            separable=np.where(allowed, separable_costs(routing, fitted, fitted), barred),
+            transfer=self._unit.transfer,
+            access=routing.access,
+            separable=separable,
             opening=request.opening_cost,
             load=load,
             limit=limit,
-            total_load=max(float(load[request.candidates.nodes].min(axis=0).sum()), self._worst_total_load),
+            total_load=total_load,
             barred=float(barred),
             error=routing.error,
         )
@@ -148,17 +157,13 @@ class CostModel:
         """The most that all hubs must hold at once."""
         demand = self.request.region.demand
         if self._capacity and self._capacity.protected:
-            demand = self._worst_demand(np.ones(demand.shape))
+            demand = _worst_demand(self._guarded, np.ones(demand.shape))
         return float(node_loads(demand, self._capacity.counts).sum()) if self._capacity else 0.0
 
-    @cached_property
-    def _detours(self) -> np.ndarray:
-        """[node, hub]: the most by which a transfer to the hub passes one to the node. In a metric, their distance."""
-        detours = np.tile(self._transfer.max(axis=0), (len(self._transfer), 1))  # Valid too, if time runs out.
-        for node, to_node in enumerate(self._transfer.T):
-            if not self._run.stopped:
-                detours[node] = (self._transfer - to_node[:, None]).max(axis=0)
-        return detours
+
+def _worst_demand(transport: Transport, usage: np.ndarray) -> np.ndarray:
+    """The (n, n) demand in the set that costs most, at what each lane pays for a unit."""
+    return transport.worst_point(usage.ravel()).reshape(usage.shape)
 
 
 def separable_costs(routing: Routing, at_hubs: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -166,7 +171,9 @@ def separable_costs(routing: Routing, at_hubs: np.ndarray, places: np.ndarray) -
 
     ``at_hubs`` and ``places`` hold potentials, a row for each hub and for each node.
     """
-    return np.asarray(routing.access + at_hubs @ net_flows(routing.demand, routing.arriving, places).T)
+    separable = at_hubs @ net_flows(routing.demand, routing.arriving, places).T
+    separable += routing.access
+    return np.asarray(separable)
 
 
 def _fits(load: np.ndarray, limit: np.ndarray) -> np.ndarray:

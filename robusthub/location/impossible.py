@@ -11,15 +11,16 @@ from ..support.labels import quote
 from ..support.run import Run
 from ..terms.loads import node_loads
 from ..uncertainty import UncertaintySet
+from .problem import LocationProblem
 from .request import LEEWAY, Request
 
 
-def check_capacities(request: Request, uncertainty: UncertaintySet | None, run: Run) -> None:
+def check_capacities(problem: LocationProblem, run: Run) -> None:
     """Raise InfeasibleError if counting shows that a required hub, one node, or the whole demand does not fit."""
-    for capacity in request.capacities:
-        _check_at_forecast(request, capacity)
-        if capacity.protected and uncertainty is not None:
-            _check_over_set(request, capacity, uncertainty, run)
+    for capacity in problem.request.capacities:
+        _check_at_forecast(problem.request, capacity)
+        if capacity.protected and problem.load_budget and not run.stopped:
+            _check_over_set(problem.request, capacity, problem.uncertainty.with_budget(problem.load_budget), run)
 
 
 def too_few_to_reach(request: Request, fewest: int) -> InfeasibleError:

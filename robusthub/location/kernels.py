@@ -10,6 +10,7 @@ from .costs import HubCosts
 from .lagrangian import first_duals, relax
 from .potentials import Potentials, net_flows
 from .stars import star_bounds
+from .totals import totals_after_swaps, totals_with_each
 
 
 def _exercise() -> None:
@@ -20,6 +21,8 @@ def _exercise() -> None:
     net_flows(square, square, np.ones((1, 4)))
     allocate(costs, node, node.copy())
     star_bounds(costs, node[None])
+    totals_with_each(square, node, row)
+    totals_after_swaps(square, node, node)
     relax(None, potentials, costs, candidates, first_duals(costs, candidates, 1), 8.0, Run())
 
 

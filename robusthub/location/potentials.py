@@ -29,6 +29,8 @@ class Potentials:
         (n, FITTED) values.
     largest
         No potential is greater in size.
+    is_complete
+        Whether there was time to fit them all.
     """
 
     def __init__(self, distance: np.ndarray, demand: np.ndarray, rate: float, run: Run) -> None:
@@ -37,6 +39,7 @@ class Potentials:
         self._to = np.ascontiguousarray(self._from.T)
         self._at_hub: dict[int, np.ndarray] = {}
         self.fitted = rate * self._fit(demand, run)
+        self.is_complete = not run.stopped
         self.largest = 4 * float(abs(self.fitted).max())
 
     def around(self, hubs: np.ndarray) -> np.ndarray:
@@ -83,7 +86,7 @@ class Potentials:
 
 def _huge_distance(distance: np.ndarray) -> float:
     """A distance beyond which one stands for a missing link. Potentials that large would drown the rest."""
-    nearest = np.where(distance > 0, distance, distance.max()).min(axis=1)
+    nearest = distance.min(axis=1, where=distance > 0, initial=distance.max())
     return 1e5 * float(np.median(nearest))
 
 

@@ -1,6 +1,7 @@
 """What `locate` is asked for, checked once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,13 @@ class Request:
     max_distance: float | None
     #: [hub, node]: whether a candidate is near enough to serve the node.
     reach: np.ndarray
+    #: Whether a proof goes on until the time limit. Otherwise a large one gets a fixed amount of work.
+    is_timed: bool = False
+
+    @cached_property
+    def any_network(self) -> Network:
+        """The region with one hub, for all that does not depend on the hubs."""
+        return self.region.with_hubs(self.region.nodes[:1])
 
     def network(self, hubs: Hubs) -> Network:
         """The network with these hubs, held to the greatest distance."""
@@ -39,7 +47,7 @@ class Request:
         return [capacity.of_hubs(list(hubs)) for capacity in self.capacities]
 
 
-def as_request(hubs: FreeHubs, constraints: Any) -> Request:
+def as_request(hubs: FreeHubs, constraints: Any, is_timed: bool = False) -> Request:
     """The sets of hubs to choose from, with their capacities checked."""
     region, required = hubs.region, hubs.positions(hubs.required)
     free = np.setdiff1d(hubs.positions(hubs.candidates), required)
@@ -48,7 +56,7 @@ def as_request(hubs: FreeHubs, constraints: Any) -> Request:
     capacities = _capacities(region, constraints)
     reach = np.zeros(region.distance.shape, dtype=bool)
     reach[sets.nodes] = within_reach(region, sets.nodes, hubs.max_distance, "candidate")
-    return Request(region, sets, opening, capacities, hubs.max_distance, reach)
+    return Request(region, sets, opening, capacities, hubs.max_distance, reach, is_timed)
 
 
 def _capacities(region: Region, constraints: Any) -> tuple[HubLimits, ...]:

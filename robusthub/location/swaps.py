@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..region import Region
+from ..support import checks
 from ..support.run import Run
 from .allocate import allocate
 from .candidates import Candidates, Hubs
 from .costs import HubCosts
 from .kernels import KERNELS
 from .numerics import HUGE
+from .totals import totals_after_swaps, totals_with_each
 
 #: Sets of hubs with their costs, the cheapest first.
 Ranking = list[tuple[float, Hubs]]
@@ -23,21 +26,37 @@ def _shortage_cost(costs: HubCosts, room: np.ndarray) -> np.ndarray:
     return np.asarray(costs.barred * (shortage / (abs(costs.total_load) or 1.0) + (shortage > 0)))
 
 
-def greedy(costs: HubCosts, candidates: Candidates) -> Hubs:
-    """Open, one by one, the hub that saves most, for as long as one must be opened or saves anything."""
-    hubs, free = list(candidates.required), candidates.free
+def greedy(costs: HubCosts, candidates: Candidates, run: Run) -> list[int]:
+    """Open, one by one, the hub that saves most, for as long as one must be opened or saves anything.
+
+    If the run stops, the hubs may be too few.
+    """
+    hubs, free = candidates.required.tolist(), candidates.free
     least = costs.separable[hubs].min(axis=0, initial=HUGE)
-    while len(hubs) < candidates.most and len(free):
+    while len(hubs) < candidates.most and len(free) and not run.stopped:
         room = costs.limit[hubs].sum()
-        totals = np.minimum(least, costs.separable[free]).sum(axis=1) + costs.opening[free]
+        totals = totals_with_each(costs.separable, free, least) + costs.opening[free]
         totals += _shortage_cost(costs, room + costs.limit[free])
         best = totals.argmin()
         if len(hubs) >= candidates.fewest and totals[best] >= least.sum() + _shortage_cost(costs, room):
             break
-        hubs.append(free[best])
+        hubs.append(int(free[best]))
         least = np.minimum(least, costs.separable[free[best]])
         free = np.delete(free, best)
-    return tuple(sorted(map(int, hubs)))
+    return hubs
+
+
+def filled_up(hubs: list[int], candidates: Candidates, region: Region) -> Hubs:
+    """These hubs, and as many more as a set needs: each at the node with the most demand far from any. It is quick."""
+    hubs, free = list(hubs), np.setdiff1d(candidates.free, hubs)
+    volume = region.demand.sum(axis=1)
+    away = region.distance[hubs].min(axis=0, initial=checks.LARGEST)
+    while len(hubs) < candidates.fewest:
+        neediest = (volume * away)[free].argmax()
+        hubs.append(int(free[neediest]))
+        away = np.minimum(away, region.distance[free[neediest]])
+        free = np.delete(free, neediest)
+    return tuple(sorted(hubs))
 
 
 def neighbours(costs: HubCosts, candidates: Candidates, hubs: Hubs, cost: float, most: int) -> Iterator[Hubs]:
@@ -47,16 +66,11 @@ def neighbours(costs: HubCosts, candidates: Candidates, hubs: Hubs, cost: float,
     is_free[candidates.free] = is_held[held] = True
     entering, leaving = np.flatnonzero(is_free & ~is_held), np.flatnonzero(is_free[held])
     # In the tables below, the last row opens no hub and the last column closes none.
-    nowhere = np.full(n, HUGE)
-    current, rows = costs.separable[held], np.vstack([costs.separable[entering], nowhere])
-    first, second = np.partition(np.vstack([current, nowhere]), 1, axis=0)[:2]
-    with_entering = np.minimum(rows, first)
-    # The nodes of the hub that leaves fall back on their second hub, or on the one that enters.
-    losses = (np.minimum(rows, second) - with_entering) @ (current.argmin(axis=0)[:, None] == np.append(leaving, -1))
     kept = np.arange(len(held)) != np.append(leaving, -1)[:, None]
     opening = np.append(costs.opening[entering], 0)[:, None] + kept @ costs.opening[held]
     room = np.append(costs.limit[entering], 0)[:, None] + kept @ costs.limit[held]
-    totals = with_entering.sum(axis=1)[:, None] + losses + opening + _shortage_cost(costs, room)
+    totals = totals_after_swaps(costs.separable, held, entering)[:, np.append(leaving, -1)]
+    totals += opening + _shortage_cost(costs, room)
     totals[-1, -1] = np.inf
     if len(held) <= candidates.fewest:
         totals[-1] = np.inf
@@ -82,7 +96,9 @@ def relocations(costs: HubCosts, candidates: Candidates, hubs: Hubs, chosen: np.
     np.fill_diagonal(flow, 0)
     # [stand-in, hub]: all that depends on where the hub is.
     totals = costs.access @ serves + costs.transfer[:, held] @ flow.T + costs.transfer[held].T @ flow
-    totals += costs.opening[:, None] + costs.barred * (costs.load @ serves > costs.limit[:, None])
+    totals += costs.opening[:, None]
+    if costs.total_load:
+        totals += costs.barred * (costs.load @ serves > costs.limit[:, None])
     stand_ins = entering[totals[entering].argmin(axis=0)]
     changes = totals[stand_ins[leaving], leaving] - totals[held[leaving], leaving]
     for s in leaving[np.argsort(changes, kind="stable")[: np.count_nonzero(changes < 0)]]:
@@ -116,12 +132,15 @@ class SwapSearch:
         return allocate(self.costs, np.array(hubs, dtype=np.intp), self._chosen)
 
     def _moves(self, hubs: Hubs, cost: float) -> Iterator[Hubs]:
+        if self.stopped:
+            return
         self._allocate(hubs)
         self.work += 200_000 + 10 * self.costs.access.size
         yield from relocations(self.costs, self.candidates, hubs, self._chosen)
         # Far from a metric, the separable cost ranks moves poorly. Small regions can afford to try them all.
         most = 20 + 2 * len(hubs) + 4_000_000 // self.costs.access.size
-        yield from neighbours(self.costs, self.candidates, hubs, cost, most)
+        if not self.stopped:
+            yield from neighbours(self.costs, self.candidates, hubs, cost, most)
 
     def descend(self, hubs: Hubs) -> Hubs:
         """Take the first promising move that saves anything, until none does."""

@@ -5,7 +5,7 @@ import robusthub as rh
 from robusthub.location.costs import CostModel
 from robusthub.location.lagrangian import first_duals, relax
 from robusthub.location.potentials import Potentials
-from robusthub.location.request import as_request
+from robusthub.location.problem import pose_location
 from robusthub.location.stars import star_bounds
 from robusthub.support.run import Run
 
@@ -31,8 +31,8 @@ def test_every_bound_is_below_brute_force(seed):
     (region, n_hubs, uncertainty), options, true_costs = feasible_case(seed)
     best = min(true_costs.values())
     others = {name: value for name, value in options.items() if name != "constraints"}
-    request = as_request(region.with_free_hubs(n_hubs, **others), options.get("constraints"))
-    model, candidates = CostModel(request, uncertainty, Run()), request.candidates
+    problem = pose_location(region.with_free_hubs(n_hubs, **others), options.get("constraints")).under(uncertainty)
+    model, candidates = CostModel(problem, Run()), problem.request.candidates
     rng = np.random.default_rng(seed)
     for _ in range(seed % 3 if len(candidates.free) else 0):
         zoned = candidates.with_zone(random_zone(candidates, rng))
