@@ -174,3 +174,34 @@ def test_a_file_of_several_blocks_keeps_its_line_numbers(write):
     assert demand(write("from,to,n\n" + rows * 30_000), extra_nodes=["Oak"])[0] == [0, 30_000, 0]
     with pytest.raises(rh.InputError, match="line 30004.*empty"):
         demand(write("A title\nfrom,to,n\n" + rows * 30_000 + "\nAsh\n" + rows))
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+def test_no_stream_is_lost(write, compress):
+    first, second = compress(FLOWS[:-10].encode()), compress(FLOWS[-10:].encode())
+    assert demand(write(first + second)) == demand(write(first + bytes(4) + second + bytes(8))) == DEMAND
+    with pytest.raises(rh.InputError, match="cannot be unpacked"):
+        demand(write(first + b"?" + second[1:]))
+
+
+def test_archives_as_other_programs_write_them(write):
+    assert demand(write(zipped({"./a.csv": FLOWS, "./.hidden.csv": "x"}))) == DEMAND
+    assert demand(write(b"\x5e\x2a\x4d\x18\2\0\0\0ab" + FORMATS["zst"])) == DEMAND
+
+
+def test_stray_quotation_marks_and_long_cells(write):
+    text = "from,to,tons,note\nAsh,Elm,12,{}\nElm,Oak,7,{}\nOak,Ash,5,\n"
+    with pytest.warns(rh.Notice, match="line 2, column 4: quotation marks make one cell of 2 lines"):
+        demand(write(text.format('"big', 'tube 3"')))
+    assert demand(write(text.format('"two\nlines"', '"' + "a," * 80_000 + '"'))) == DEMAND
+
+
+def test_commas_in_titles_and_names_do_not_outvote_semicolons(write):
+    name = write("Freight, all modes, by year (1,2)\nSurvey\nSite, from;Site, to;2024;2025\nAsh, N;Elm, S;5;6\n")
+    assert totals(name, origin_column="Site, from", destination_column="Site, to") == {"2024": 5, "2025": 6}
+    assert demand(write(FLOWS.replace("\n", ",a;b\n").replace("tons,a;b", "tons,tags"))) == DEMAND
+
+
+def test_tntp_nodes_with_any_padding(write):
+    nodes = write("Node \tX \tY \t;\n1 \t300 \t \t0 \t \t; \n2\t\t0\t400\t;\n3 600 400 ;\n", "nodes.tntp")
+    assert rh.read_tables(write(TNTP), coordinates=nodes).distance[0].tolist() == [0, 500, 500]

@@ -114,3 +114,34 @@ def test_ods():
     assert demand(ods(ROWS, repeated.format(wide))) == DEMAND
     with pytest.raises(rh.InputError, match="limit"):
         demand(ods(ROWS, repeated.format(f'{wide} office:value-type="float" office:value="1"')))
+
+
+@pytest.mark.parametrize("comment", ["", "<office:annotation><text:p>See me</text:p></office:annotation>"])
+def test_an_error_of_ods_in_any_language(comment):
+    marks = 'office:value-type="string" office:string-value="" xmlns:calcext="urn:calc" calcext:value-type="error"'
+    name = '<table:table-cell office:value-type="string"><text:p>Elm</text:p></table:table-cell>'
+    error = f"<table:table-cell {marks}>{comment}<text:p>#YOK</text:p></table:table-cell>"
+    with pytest.raises(rh.InputError, match="cell B3: .#YOK. is not a number, but a spreadsheet's error"):
+        demand(ods([["", "Ash", "Elm"], ["Ash", 0, 4]], f"<table:table-row>{name}{error}</table:table-row>"))
+
+
+def test_a_formula_of_text_needs_a_result_too():
+    name = workbook(flows=[["", "Ash", "Elm"], ["Ash", "=1*3", 4], ["Elm", "=1+6", 0]])
+    with pytest.raises(rh.InputError, match="cell B2: .*never calculated"):
+        demand(edited(name, rb"(<f>1\*3</f>)<v ?/?>(</v>)?|(?<=r=.B2.)", lambda found: found[1] or b' t="str"'))
+    stored = {b"1*3": b"0", b"1+6": b"7"}
+    name = edited(name, rb"<f>(.*?)</f><v ?/?>(</v>)?", lambda found: b"<f>x</f><v>%s</v>" % stored[found[1]])
+    with pytest.warns(rh.Notice, match="cell B2: the formula's result is taken as 0"):
+        assert demand(name) == [[0, 4], [7, 0]]
+
+
+def test_cells_that_have_only_a_format_are_no_part_of_the_table():
+    book = openpyxl.load_workbook(workbook(flows=ROWS))
+    book.active["ZZ1"].number_format = book.active["A1048576"].number_format = "0.0"
+    book.save("book.xlsx")
+    assert demand("book.xlsx") == DEMAND
+
+
+def test_xls_keeps_leading_zeros():
+    found = rh.read_matrix(XLS.with_name("codes.xls"), ["00601", "07302", "90210"], kind="demand")
+    assert found.tolist() == [[0, 12, 0], [0, 0, 7], [0, 0, 0]]

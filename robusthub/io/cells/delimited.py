@@ -1,7 +1,6 @@
 """Text with a separator between its cells. Arrow parses it."""
 
 import contextlib
-import csv
 import io
 import itertools
 import re
@@ -10,11 +9,14 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from ...errors import InputError
-from ..options import require_cells
+from ..options import notice, require_cells
 from .sheet import Sheet, unpadded
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
 def from_text(content: bytes, name: str) -> Sheet:
@@ -45,7 +47,22 @@ def from_text(content: bytes, name: str) -> Sheet:
     for at in range(len(columns)):
         columns[at], kinds = unpadded(columns[at])
         types[:, at] = kinds[stored_at] if odd else kinds
-    return Sheet(name, "text", columns, stored_at, types, lines, np.arange(1, len(columns) + 1), lengths, delimiter)
+    sheet = Sheet(name, "text", columns, stored_at, types, lines, np.arange(1, len(columns) + 1), lengths, delimiter)
+    if not one_line_each:
+        _notice_swallowed_rows(sheet, usual_width)
+    return sheet.in_format(f"text separated by {_SEPARATORS.get(delimiter, delimiter)}")
+
+
+def _notice_swallowed_rows(sheet: Sheet, width: int) -> None:
+    """Two stray quotation marks make one cell of all that lies between them, and that is legal."""
+    for column in range(sheet.width):
+        texts = sheet.text(column)
+        breaks, separators = (pc.count_substring(texts, mark).to_numpy() for mark in ("\n", sheet.delimiter))
+        for row in np.flatnonzero((breaks > 0) & (separators >= max(width - 1, 1)))[:1]:
+            notice(
+                f"{sheet.place(row, column)}: quotation marks make one cell of {breaks[row] + 1:,} lines that look "
+                "like rows. If they are rows, remove the marks."
+            )
 
 
 def _line_feeds(content: bytes) -> int:
@@ -59,11 +76,16 @@ def _delimiter(content: bytes) -> tuple[str, int]:
     head = content[:5_000_000].decode(errors="ignore")
     lines = [re.sub(r'"[^"]*"', "x", line) for line in itertools.islice(filter(str.strip, io.StringIO(head)), 100)]
 
-    def score(delimiter: str) -> int:
-        widths = Counter(line.count(delimiter) for line in lines if delimiter in line)
-        return widths.total() + max(widths.values(), default=0)
+    counts = {mark: Counter(line.count(mark) for line in lines if mark in line) for mark in "\t;|,"}
+    even = {mark: max(found.values(), default=0) for mark, found in counts.items()}
 
-    best = max("\t;|,", key=score)
+    def score(delimiter: str) -> int:
+        return counts[delimiter].total() + even[delimiter]
+
+    best = max(counts, key=score)
+    # Titles and names hold commas too. So the comma yields to any separator that splits as many lines evenly.
+    if best == ",":
+        best = next((mark for mark in counts if even[mark] >= max(even[","], counts[","].total() / 2)), best)
     if declared := re.match(r'"?sep=([ -~\t])"?\s*\n', head):
         best = declared[1]
     elif score(best) <= len(lines) / 2:
@@ -112,12 +134,13 @@ def _parse(content: bytes, delimiter: str, width: int, name: str, odd: list[Any]
 
 def _first_lines(content: bytes, delimiter: str, name: str) -> np.ndarray:
     """The line on which each row begins, where quoted cells span lines. Arrow would not report a stray quote."""
-    text = re.sub(f'" +(?={re.escape(delimiter)}|\n)', '"', content.decode())
-    reader, starts = csv.reader(io.StringIO(text), delimiter=delimiter, strict=True), [1]
-    try:
-        starts.extend(reader.line_num + 1 for _ in reader)
-    except csv.Error as error:
-        raise InputError(
-            f"{name}, line {starts[-1]}: cannot be split into cells ({error}). Check its quotation marks."
-        ) from None
+    separator, padding = re.escape(delimiter).encode(), b"" if delimiter == " " else b" *+"
+    cell = rb'(?:"(?:[^"]++|"")*+"%s|(?!")[^\n%s]*+)' % (padding, separator)
+    row = re.compile(rb"%s(?:%s%s)*+(?:\n|\Z)" % (cell, separator, cell))
+    starts, at = [1], 0
+    while at < len(content):
+        if not (match := row.match(content, at)):
+            raise InputError(f"{name}, line {starts[-1]}: cannot be split into cells. Check its quotation marks.")
+        starts.append(starts[-1] + match[0].count(b"\n"))
+        at = match.end()
     return np.array(starts[:-1] or starts)

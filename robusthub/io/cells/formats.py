@@ -12,12 +12,14 @@ from ...errors import InputError
 from ...support.labels import printable, quote
 from ..options import Dialect, require_cells
 from .delimited import from_text
-from .packed import DAMAGE, damaged, decompressed, extracted, members, require_modest
-from .paths import identity, read_bytes, sources
+from .json_records import from_json
+from .packed import DAMAGE, compression, damaged, decompressed, extracted, members, require_modest
+from .parquet import from_parquet, with_partition_keys
+from .paths import identity, is_folder, read_bytes, sources
 from .sheet import Sheet
 from .text import as_utf8
-from .tntp import from_tntp
-from .typed import from_frame, from_json, from_parquet
+from .tntp import from_tntp, from_tntp_nodes
+from .typed import from_frame
 from .workbook import OLE, from_workbook
 
 _FOREIGN = {
@@ -67,9 +69,9 @@ def load(source: Any, role: str, dialect: Dialect) -> Sheet:
 
 
 def load_all(source: Any, role: str, dialect: Dialect) -> list[Sheet]:
-    """The tables of a source that may be a pattern or a list."""
+    """The tables of a source that may be a pattern, a folder or a list."""
     named = list(source) if isinstance(source, list | tuple) and source else [source]
-    sheets, seen = list[Sheet](), set()
+    sheets, seen, cells = list[Sheet](), set(), 0
     for each in named:
         if isinstance(each, pd.DataFrame | pd.Series):
             sheets.append(from_frame(pd.DataFrame(each), printable(each.attrs.get("name", role))).trimmed())
@@ -78,10 +80,15 @@ def load_all(source: Any, role: str, dialect: Dialect) -> list[Sheet]:
             if (identity(path), part) in seen:
                 raise InputError(f"{printable(path)} is given twice, and would count twice. Give it once.")
             seen.add((identity(path), part))
-            for sheet in _tables(read_bytes(path), printable(path), part, dialect):
-                sheets.append(sheet.trimmed())
-                require_cells(sum(sheet.types.size for sheet in sheets), sheet.name)
-    return sheets
+            content = read_bytes(path)
+            packing = compression(content)
+            tables = _tables(content, printable(path), part, dialect)
+            del content  # A large file must not stay in memory beside its unpacked text.
+            for sheet in tables:
+                sheets.append(sheet.trimmed().in_format(packing and f"compressed as {packing}"))
+                cells += sheets[-1].types.size
+                require_cells(cells, sheet.name)
+    return list(map(with_partition_keys, sheets)) if len(sheets) > 1 or is_folder(named[0]) else sheets
 
 
 def _tables(content: bytes, name: str, part: str | None, dialect: Dialect, zipped: bool = False) -> Iterator[Sheet]:
@@ -109,7 +116,8 @@ def _tables(content: bytes, name: str, part: str | None, dialect: Dialect, zippe
                 require_modest(sum(full for full, _ in sizes), sum(packed for _, packed in sizes), name)
                 for member, sheet in chosen:
                     inner = f"{name}#{printable(member.filename)}"
-                    yield from _tables(extracted(archive, member), inner, sheet, dialect, zipped=True)
+                    for table in _tables(extracted(archive, member), inner, sheet, dialect, zipped=True):
+                        yield table.in_format("in a zip archive")
         except InputError:
             raise
         except (*DAMAGE, ValueError) as error:
@@ -132,6 +140,8 @@ def _plain(content: bytes, name: str, part: str | None, dialect: Dialect) -> She
         return from_json(content.decode(), name)
     if re.search(rb"(?m)^\s*<(NUMBER OF ZONES|END OF METADATA)>", content[:2000]):
         return from_tntp(content.decode(), name)
+    if re.match(rb"(?i)[\s~]*node[\w \t]*;?\s*\n[ \t]*\d+([ \t]+[-+\d.e]+){2,}[ \t]*;\s*\n", content):
+        return from_tntp_nodes(content, name)
     return from_text(content, name)
 
 

@@ -7,20 +7,21 @@ code 00501 as 501. It also takes memory for every cell between the corners of a 
 import io
 import posixpath
 import re
-import struct
 import zipfile
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from ...errors import InputError
-from ..options import MAX_CELLS
+from ..options import MAX_CELLS, notice
 from .packed import extracted
-from .sheet import column_number
-from .typed import Fault
+from .sheet import Fault, column_letters, column_number
 
 #: What a cell shows, by its row and column from 0.
 Corrections = dict[tuple[int, int], str]
 EXCEL_ROWS = 1_048_576
+#: A number format that fills up with zeros.
+_PADDED = re.compile("00+")
 
 
 class Markup(ABC):
@@ -67,7 +68,7 @@ class XlsxMarkup(Markup):
         if "date1904" in flags:
             self.epoch = "1904-01-01"
         # A program that cannot calculate writes 0 for each result, and asks Excel to do it on opening.
-        self._no_result = ("", "0") if "fullCalcOnLoad" in flags else ("",)
+        self._is_uncalculated = "fullCalcOnLoad" in flags
 
     def _tree(self, path: str) -> ElementTree.Element:
         return ElementTree.fromstring(extracted(self._archive, path))
@@ -75,7 +76,8 @@ class XlsxMarkup(Markup):
     def require_room(self, title: str) -> None:
         xml = extracted(self._archive, self._files[title])
         claim = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', xml[:5000])
-        if claim and column_number(claim[1].decode()) * int(claim[2]) > MAX_CELLS:
+        # The stated size takes in cells that have only a format. It counts only where the sheet has no such last row.
+        if claim and column_number(claim[1].decode()) * int(claim[2]) > MAX_CELLS and b' r="%s"' % claim[2] not in xml:
             self._require_extent(int(claim[2]), column_number(claim[1].decode()))
         # Cells that only have a format end in "/>", and take no memory.
         last_cells = set(re.findall(rb' r="([A-Z]+)(\d+)"[^<>]*(?<!/)>(?=(?:(?! r=").)*?</(?:\w+:)?row>)', xml, re.S))
@@ -88,6 +90,33 @@ class XlsxMarkup(Markup):
         if not widths and not re.search(rb't="e"|[<:]f[ >/]', xml):
             return {}
         found: Corrections = {}
+        zeros: Corrections = {}
+        has_results = not self._is_uncalculated
+        for place, cell in self._cells(xml):
+            parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
+            kind, value = cell.get("t", "n"), parts.get("v", "")
+            if kind == "e":
+                found[place] = Fault(value or "#N/A")
+            elif "f" in parts and not (value or "is" in parts or (kind == "str" and "v" in parts)):
+                found[place] = Fault(f"={parts['f']}")
+            elif "f" in parts and value in ("0", "") and self._is_uncalculated:
+                zeros[place] = Fault(f"={parts['f']}")
+            else:
+                has_results |= "f" in parts
+                if kind == "n" and value.isdigit() and cell.get("s", "") in widths:
+                    found[place] = value.zfill(widths[cell.attrib["s"]])
+        if not has_results:
+            return found | zeros
+        for row, column in list(zeros)[:1]:
+            notice(
+                f"{self._name}, cell {column_letters(column + 1)}{row + 1}: the formula's result is taken as 0, but "
+                "the workbook asks to be calculated anew. To be sure, open and save it."
+            )
+        return found
+
+    @staticmethod
+    def _cells(xml: bytes) -> Iterator[tuple[tuple[int, int], ElementTree.Element]]:
+        """A sheet's cells, each with its row and column."""
         row = -1
         for _, element in ElementTree.iterparse(io.BytesIO(xml)):
             if element.tag.rpartition("}")[2] != "row":
@@ -96,21 +125,8 @@ class XlsxMarkup(Markup):
             for cell in element:
                 letters = cell.get("r", "").rstrip("0123456789")
                 column = column_number(letters) - 1 if letters else column + 1
-                if shown := self._shown(cell, widths):
-                    found[row, column] = shown
+                yield (row, column), cell
             element.clear()
-        return found
-
-    def _shown(self, cell: ElementTree.Element, widths: dict[str, int]) -> str | None:
-        parts = {part.tag.rpartition("}")[2]: part.text or "" for part in cell}
-        kind, value = cell.get("t", "n"), parts.get("v", "")
-        if kind == "e":
-            return Fault(value or "#N/A")
-        if kind == "n" and "f" in parts and value in self._no_result:
-            return Fault(f"={parts['f']}")
-        if kind == "n" and value.isdigit() and cell.get("s", "") in widths:
-            return value.zfill(widths[cell.attrib["s"]])
-        return None
 
     def _padded_styles(self) -> dict[str, int]:
         """The styles that pad a number with zeros, and to how many digits."""
@@ -119,29 +135,43 @@ class XlsxMarkup(Markup):
         styles = self._tree("xl/styles.xml")
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
         used = (codes.get(style.get("numFmtId"), "") for style in styles.iterfind("{*}cellXfs/*"))
-        return {str(at): len(code) for at, code in enumerate(used) if re.fullmatch("00+", code)}
+        return {str(at): len(code) for at, code in enumerate(used) if _PADDED.fullmatch(code)}
 
 
 class XlsMarkup(Markup):
-    """The records of the binary format, found by their first bytes. A sheet has 65,536 rows of 256 cells at most."""
-
-    _SHEET_START = rb"\x09\x08\x10\x00\x00\x06\x10\x00"
-    _ERROR_CELL = rb"\x05\x02\x08\x00(...\0)...\x01|\x06\x00..(...\0)..\x02\0[\0\x07\x0f\x17\x1d\x24\x2a]\0\0\0\xff\xff"
+    """The binary format, as xlrd sees it. A sheet has 65,536 rows of 256 cells at most."""
 
     def __init__(self, content: bytes, name: str) -> None:
+        import xlrd
+        from python_calamine import CalamineWorkbook
+
         super().__init__(content, name)
-        if b"\x22\x00\x02\x00\x01\x00" in re.split(self._SHEET_START, content, maxsplit=1)[0]:
+        CalamineWorkbook.from_filelike(io.BytesIO(content))  # It tells a password from damage, which xlrd does not.
+        self._book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),
+            formatting_info=True,
+            on_demand=True,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+        if self._book.datemode:
             self.epoch = "1904-01-01"
 
     def corrections(self, title: str) -> Corrections:
-        from python_calamine import CalamineWorkbook, SheetTypeEnum
+        import xlrd
 
-        sheets = CalamineWorkbook.from_filelike(io.BytesIO(self._content)).sheets_metadata
-        titles = [each.name for each in sheets if each.typ == SheetTypeEnum.WorkSheet]
-        streams = re.split(self._SHEET_START, self._content)[1:]
-        stream = streams[titles.index(title)] if len(streams) == len(titles) else self._content
-        places = (constant or formula for constant, formula in re.findall(self._ERROR_CELL, stream, re.DOTALL))
-        return {struct.unpack("<HH", place): Fault("#ERROR") for place in places}
+        formats = {key: each.format_str or "" for key, each in self._book.format_map.items()}
+        codes = (formats.get(style.format_key, "") for style in self._book.xf_list)
+        widths = {at: len(code) for at, code in enumerate(codes) if _PADDED.fullmatch(code)}
+        sheet, found = self._book.sheet_by_name(title), Corrections()
+        for row in range(sheet.nrows):
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    found[row, column] = Fault(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+                elif cell.ctype == xlrd.XL_CELL_NUMBER and cell.xf_index in widths and cell.value.is_integer():
+                    found[row, column] = str(int(cell.value)).zfill(widths[cell.xf_index])
+        return found
 
 
 class OdsMarkup(Markup):
@@ -166,15 +196,21 @@ class OdsMarkup(Markup):
                     if "value-type" in about or "formula" in about:
                         width = max(width, columns.stop)
                         self._require_extent(rows.stop, width)
-                    if shown := self._shown(about, "".join(cell.itertext())):
+                    if shown := self._shown(cell, about):
                         found |= {(down, across): shown for down in rows for across in columns}
                     column = columns.stop
                 row = rows.stop
                 element.clear()
 
     @staticmethod
-    def _shown(about: dict[str, str], text: str) -> str | None:
-        if "formula" in about and ("value-type" not in about or re.match(r"#[A-Z]|Err:", text)):
+    def _shown(cell: ElementTree.Element, about: dict[str, str]) -> str | None:
+        text = "".join(piece for paragraph in cell.iterfind("{*}p") for piece in paragraph.itertext())
+        # An error's text is translated. LibreOffice marks it in a second attribute called value-type.
+        if any(key.endswith("}value-type") and value == "error" for key, value in cell.items()):
+            return Fault(text or "#N/A")
+        if "formula" in about and re.match(r"#[A-Z]|Err:", text):
+            return Fault(text)
+        if "formula" in about and "value-type" not in about and (text or cell.find("{*}p") is None):
             return Fault(text or about["formula"].removeprefix("of:"))
         padded = about.get("value-type") == "float" and re.fullmatch(r"0[0-9]+", text)
         return text if padded and float(text) == float(about["value"]) else None

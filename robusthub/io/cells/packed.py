@@ -10,7 +10,7 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyarrow as pa
@@ -21,14 +21,18 @@ from ..options import MAX_BYTES
 
 # Real tables shrink 3 to 30 times. Past both of these, a file is built to swell.
 MAX_SWELLING, HARMLESS_BYTES = 100, 20_000_000
-_OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
-    rb"\xfd7zXZ": lzma.open,
-    rb"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
+_BLOCK = 2**22
+#: Each kind of compression: how its files begin, and what gives their content in blocks.
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Iterator[bytes]]]] = {
+    "gz": (rb"\x1f\x8b", lambda file: _blocks(gzip.open(file))),  # noqa: SIM115
+    "bz2": (rb"BZh\d(1AY&SY|\x17rE8P)", lambda file: _streams(file, bz2.BZ2Decompressor)),
+    "xz": (rb"\xfd7zXZ", lambda file: _streams(file, lzma.LZMADecompressor)),
+    "zst": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda file: _blocks(pa.CompressedInputStream(file, "zstd"))),
 }
 DAMAGE = OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError, pa.ArrowException
-_TABLE = re.compile(r"\.(csv|tsv|tab|txt|dat|tntp|parquet|jsonl?|xls[xm]?|ods)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE)
+_TABLE = re.compile(
+    r"\.(csv|tsv|tab|txt|dat|tntp|parquet|jsonl?|geojson|xls[xm]?|ods)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE
+)
 _REMARKS = re.compile(r"(^|/)(read_?me|licen[cs]e)[^/]*$", re.IGNORECASE)
 
 
@@ -41,25 +45,49 @@ def require_modest(unpacked: int, packed: int, name: str) -> None:
         )
 
 
+def compression(content: bytes) -> str:
+    """How a file is compressed: "gz", "bz2", "xz", "zst", or "" for not at all."""
+    return next((kind for kind, (mark, _) in _COMPRESSIONS.items() if re.match(mark, content)), "")
+
+
 def decompressed(content: bytes, name: str) -> bytes:
-    """What a gz, bz2, xz or zst file holds; any other content as it is."""
-    opener = next((opener for mark, opener in _OPENERS.items() if re.match(mark, content)), None)
-    if opener is None:
+    """What a compressed file holds; any other content as it is."""
+    if not (kind := compression(content)):
         return content
     packed, unpacked = io.BytesIO(content), io.BytesIO()
     try:
-        with opener(packed) as stream:
-            while block := stream.read(2**22):
-                unpacked.write(block)
-                require_modest(unpacked.tell(), packed.tell(), name)  # So far: the end need not be waited for.
+        for block in _COMPRESSIONS[kind][1](packed):
+            unpacked.write(block)
+            require_modest(unpacked.tell(), packed.tell(), name)  # So far: the end need not be waited for.
     except DAMAGE as error:
         raise damaged(name, error) from None
     return unpacked.getvalue()
 
 
+def _blocks(stream: Any) -> Iterator[bytes]:
+    while block := stream.read(_BLOCK):
+        yield block
+
+
+def _streams(file: io.BytesIO, new_decompressor: Callable[[], Any]) -> Iterator[bytes]:
+    """The blocks of every stream in a file. Python's own readers drop a later one that is damaged or padded."""
+    waiting = b""
+    while waiting or (waiting := file.read(2**13)):
+        if not (waiting := waiting.lstrip(b"\0")):
+            continue
+        decompressor = new_decompressor()
+        yield decompressor.decompress(waiting, _BLOCK)
+        while not decompressor.eof:
+            more = file.read(2**13) if decompressor.needs_input else b""
+            if decompressor.needs_input and not more:
+                raise EOFError("it ends in the middle of a stream")
+            yield decompressor.decompress(more, _BLOCK)
+        waiting = decompressor.unused_data
+
+
 def members(archive: zipfile.ZipFile, name: str, wanted: str | None) -> list[tuple[zipfile.ZipInfo, str | None]]:
     """The one table of an archive, or those that are ``wanted``; each with what follows its name after a "#"."""
-    files = [each for each in archive.infolist() if not re.search(r"/$|(^|/)(\.|__MACOSX/)", each.filename)]
+    files = [each for each in archive.infolist() if not re.search(r"/$|(^|/)(\.(?!\.?/)|__MACOSX/)", each.filename)]
     if wanted is None:
         tables = [each for each in files if _TABLE.search(each.filename) and not _REMARKS.search(each.filename)]
         if len(tables or files) == 1:
@@ -93,7 +121,7 @@ def extracted(archive: zipfile.ZipFile, member: zipfile.ZipInfo | str) -> bytes:
         return decompressed(archive.read(raw), printable(about.filename))
     content = io.BytesIO()
     with archive.open(about) as stream:
-        shutil.copyfileobj(stream, content, 2**12 if about.compress_type == zipfile.ZIP_LZMA else 2**22)
+        shutil.copyfileobj(stream, content, 2**12 if about.compress_type == zipfile.ZIP_LZMA else _BLOCK)
     return content.getvalue()
 
 

@@ -1,4 +1,4 @@
-"""From what a user names to files: a path, a part of a file after "#", a pattern, or a list of those."""
+"""From what a user names to files: a path, a part of a file after "#", a pattern, a folder, or a list."""
 
 import glob
 import io
@@ -27,6 +27,8 @@ def sources(named: Any) -> list[Source]:
     whole, text = as_path(named), os.fsdecode(named)
     # Both a file's name and a sheet's may hold a "#".
     splits = [Source(as_path(text[: mark.start()]), text[mark.end() :]) for mark in re.finditer("(?<=.)#", text)]
+    if is_folder(whole):
+        return _parquet_files(whole)
     if os.path.exists(whole):  # noqa: PTH110 - Path.exists raises on a name that is too long.
         return [Source(whole)]
     for source in reversed(splits):
@@ -38,6 +40,24 @@ def sources(named: Any) -> list[Source]:
         if found := [Source(path, part) for path in paths if path.is_file() and not path.name.startswith("~$")]:
             return found
     return [next((source for source in splits if source.path.suffix), Source(whole))]
+
+
+def is_folder(named: Any) -> bool:
+    """Whether a source is a folder."""
+    return isinstance(named, str | os.PathLike) and os.path.isdir(as_path(named))  # noqa: PTH112
+
+
+def _parquet_files(folder: Path) -> list[Source]:
+    """The files of a partitioned table. Its writers begin the names of all their other files with "_" or "."."""
+    if (folder / "_delta_log").is_dir():
+        raise InputError(
+            f"{printable(folder)} is a Delta table, whose files also hold rows that were deleted. Export it as Parquet."
+        )
+    files = []
+    if any(next(folder.glob(f"{'*=*/' * depth}*.parq*"), None) for depth in range(8)):
+        inside = (path.relative_to(folder) for path in sorted(folder.rglob("*")) if path.is_file())
+        files = [Source(folder / path) for path in inside if not any(part[0] in "_." for part in path.parts)]
+    return files or [Source(folder)]
 
 
 def identity(path: Path) -> object:
@@ -52,6 +72,11 @@ def identity(path: Path) -> object:
 def read_bytes(path: Path) -> bytes:
     """A file's content, within the limit."""
     name = printable(path)
+    if is_folder(path):
+        raise InputError(
+            f"{name}: cannot be read, since it is a folder and holds no Parquet table. "
+            f"Give a file, or a pattern such as {printable(path / '*.csv')}."
+        )
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size

@@ -22,6 +22,10 @@ HEAD_ROWS = 40
 BATCH = 500_000
 
 
+class Fault(str):
+    """What a workbook holds in place of a value: an error such as #REF!, or a formula with no result."""
+
+
 class Piece(NamedTuple):
     """One sheet of a `stack`: where it begins in the arrays, and the number and heading that each column had."""
 
@@ -55,6 +59,8 @@ class Sheet:
     #: What the text of each OBJECT stands for.
     objects: Mapping[str, Any] = field(default_factory=dict)
     pieces: Sequence[Piece] = ()
+    #: The file's format in words; empty for a DataFrame.
+    format: str = ""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -126,6 +132,22 @@ class Sheet:
             lengths=self.lengths[rows],
         )
 
+    def with_column(self, at: int, texts: pa.ChunkedArray, number: int) -> "Sheet":
+        """The sheet with a further column of text before column ``at``. Messages call it by ``number``."""
+        texts, types = unpadded(texts)
+        stored_row = np.zeros(int(self.stored_at.max()) + 1, dtype=np.intp)
+        stored_row[self.stored_at] = np.arange(len(self))
+        return replace(
+            self,
+            texts=[*self.texts[:at], texts.take(stored_row), *self.texts[at:]],
+            types=np.insert(self.types, at, types, axis=1),
+            columns=np.insert(self.columns, at, number),
+        )
+
+    def in_format(self, words: str) -> "Sheet":
+        """The sheet, with more said about its file's format."""
+        return replace(self, format=", ".join(filter(None, [self.format, words])))
+
     def trimmed(self) -> "Sheet":
         """The sheet without its empty rows and columns."""
         if not self.types.any():
@@ -152,6 +174,8 @@ class Sheet:
     def _value(self, text: str, kind: int) -> Any:
         if kind == NUMBER:
             return int(text) if text.removeprefix("-").isdigit() else float(text)
+        if kind == FAULT:
+            return Fault(text)
         return self.objects[text] if kind == OBJECT else text
 
 

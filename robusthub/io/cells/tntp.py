@@ -1,4 +1,4 @@
-"""The trips of a TNTP file, the format of the Transportation Networks collection."""
+"""The trips or the nodes of a TNTP file, the format of the Transportation Networks collection."""
 
 import re
 from dataclasses import replace
@@ -13,11 +13,12 @@ from ...support.checks import as_float
 from ...support.display import amount
 from ...support.labels import quote
 from ..options import notice
+from .delimited import from_text
 from .sheet import Sheet
 from .typed import from_columns
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_ENTRY = rf"^(?:(?i:origin)\s*(?P<origin>\d+)|(?P<destination>\d+)\s*:\s*(?P<trips>{_NUMBER}))$"
+_ENTRY = rf"^(?:(?i:origin)\s*(?P<origin>\d{{1,18}})|(?P<destination>\d{{1,18}})\s*:\s*(?P<trips>{_NUMBER}))$"
 
 
 def from_tntp(text: str, name: str) -> Sheet:
@@ -38,11 +39,20 @@ def from_tntp(text: str, name: str) -> Sheet:
         )
     is_lane = pc.not_equal(parts.field("trips"), "")
     origins, destinations, trips = (
-        pd.Series(column.filter(is_lane).cast(pa.float64()).to_numpy())
-        for column in (origins, parts.field("destination"), parts.field("trips"))
+        pd.Series(column.filter(is_lane).cast(kind).to_numpy())
+        for column, kind in (
+            (origins, "int64"),
+            (parts.field("destination"), "int64"),
+            (parts.field("trips"), "double"),
+        )
     )
     stated = re.search(r"<TOTAL OD FLOW>\s*(\S+)", text)
     if stated and abs(as_float(stated[1]) - trips.sum()) > 1e-3 * trips.sum():
         notice(f"{name} states a total of {quote(stated[1])}, but has {amount(trips.sum())}. It may be cut short.")
     sheet = from_columns(name, "text", [(["origin"], origins), (["destination"], destinations), (["trips"], trips)])
-    return replace(sheet, rows=np.append(0, numbers[np.asarray(is_lane)]))
+    return replace(sheet, rows=np.append(0, numbers[np.asarray(is_lane)]), format="TNTP trips")
+
+
+def from_tntp_nodes(content: bytes, name: str) -> Sheet:
+    """A row for each node. Any run of spaces and tabs parts two cells, and a semicolon ends the row."""
+    return replace(from_text(content.translate(bytes.maketrans(b"\t;~", b"   ")), name), format="TNTP nodes")

@@ -1,6 +1,6 @@
-"""Cells that come with their types: DataFrames, Parquet, JSON records and the values of a workbook."""
+"""Cells that come with their types: DataFrames, records and the values of a workbook."""
 
-import json
+import contextlib
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -10,17 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from ...errors import InputError
 from ...support.labels import printable
 from ..options import require_cells
-from .packed import require_modest
-from .sheet import BLANK, FAULT, NUMBER, OBJECT, PADDING, TEXT, Sheet, unpadded
-
-
-class Fault(str):
-    """What a workbook holds in place of a value: an error such as #REF!, or a formula with no result."""
+from .sheet import BLANK, FAULT, NUMBER, OBJECT, PADDING, TEXT, Fault, Sheet, unpadded
 
 
 def from_columns(name: str, kind: str, columns: Sequence[Sequence[Any]], corner: tuple[int, int] = (1, 1)) -> Sheet:
@@ -40,6 +33,8 @@ def from_columns(name: str, kind: str, columns: Sequence[Sequence[Any]], corner:
 def _converted(cells: Any, objects: dict[str, Any]) -> tuple[pa.ChunkedArray, np.ndarray]:
     """Some cells as text, and their types."""
     dtype = getattr(cells, "dtype", np.dtype(object))
+    if isinstance(dtype, pd.SparseDtype):
+        return _converted(cells.sparse.to_dense(), objects)
     if dtype.kind in "biuf":
         numbers = pa.chunked_array(pa.array(cells, from_pandas=True)) if len(cells) else pa.chunked_array([], pa.int8())
         texts = (numbers if dtype.kind in "iu" else numbers.cast(pa.float64())).cast(pa.string())
@@ -49,7 +44,7 @@ def _converted(cells: Any, objects: dict[str, Any]) -> tuple[pa.ChunkedArray, np
         codes = cells.cat.codes.to_numpy()  # A missing value has the code -1.
         return words.take(pa.array(codes, mask=codes < 0)).fill_null(""), np.append(kinds, np.uint8(BLANK))[codes]
     if getattr(getattr(dtype, "pyarrow_dtype", dtype), "tz", None):
-        cells = cells.dt.tz_localize(None)  # The time on the local clock.
+        cells = _on_the_local_clock(cells)
     if dtype.kind in "MU" or isinstance(dtype, pd.StringDtype):
         return unpadded(pa.chunked_array(pa.array(cells)).cast(pa.string()).fill_null(""))
     column = cells if isinstance(cells, pd.Series) else pd.Series(cells, dtype=object)
@@ -61,11 +56,23 @@ def _converted(cells: Any, objects: dict[str, Any]) -> tuple[pa.ChunkedArray, np
     return pa.chunked_array([pa.array(spellings).take(codes % len(types))]), np.array(types, dtype=np.uint8)[codes]
 
 
+def _on_the_local_clock(times: pd.Series) -> pd.Series:
+    """Times without their zone. A date such as 9999-12-31, which stands for "never", is beyond the zones' rules."""
+    if isinstance(times.dtype, pd.ArrowDtype):  # pandas 2.2 would give these in UTC.
+        times = pa.chunked_array(pa.array(times)).to_pandas()
+    universal = times.dt.tz_convert(None)
+    is_ruled = universal.dt.year.between(1700, 2200)
+    return times.where(is_ruled).dt.tz_localize(None).where(is_ruled, universal)
+
+
 def _as_text(value: Any, objects: dict[str, Any]) -> tuple[str, int]:
+    if isinstance(value, bytes):
+        with contextlib.suppress(UnicodeDecodeError):
+            value = value.decode()
     if isinstance(value, str) and (value.isascii() or value.encode(errors="ignore").decode() == value):
         text = value.strip(PADDING)
         return text, FAULT if isinstance(value, Fault) else TEXT if text else BLANK
-    if isinstance(value, Integral):
+    if isinstance(value, Integral) or (isinstance(value, Decimal) and value.is_finite() and value == int(value)):
         return str(int(value)), NUMBER
     if isinstance(value, Real | Decimal):
         return repr(float(value)).removesuffix(".0"), NUMBER
@@ -86,60 +93,3 @@ def from_frame(frame: pd.DataFrame, name: str) -> Sheet:
     ]
     body = [(list(heading) if top > 1 else [heading], cells) for heading, cells in frame.items()]
     return from_columns(name, "frame", side + body)
-
-
-def from_parquet(content: bytes, name: str) -> Sheet:
-    """The table of a Parquet file, with the index that pandas may have saved."""
-    import pyarrow.parquet as pq
-
-    try:
-        about = pq.read_metadata(pa.BufferReader(content))
-        require_cells(about.num_rows * about.num_columns, name)
-        stored = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-        require_modest(stored + about.num_rows * about.num_columns, len(content), name)
-        # Repeated text is stored once, so its full size is known only from the dictionaries.
-        leaves = [about.schema.column(at) for at in range(about.num_columns)]
-        words = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
-        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=words).read()
-        coded = [chunk for column in table.columns for chunk in column.chunks if pa.types.is_dictionary(chunk.type)]
-        spelled_out = sum(_spelled_out(chunk) for chunk in coded)
-        require_modest(spelled_out // 10, len(content), name)
-        return from_frame(table.to_pandas(date_as_object=False), name)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(f"{name}: not a readable Parquet file ({printable(error)}). Check that it is whole.") from None
-
-
-def _spelled_out(coded: pa.DictionaryArray) -> int:
-    if coded.dictionary.type not in (pa.string(), pa.large_string(), pa.binary()):
-        return 0
-    return pc.sum(pc.binary_length(coded.dictionary).take(coded.indices)).as_py() or 0
-
-
-def from_json(text: str, name: str) -> Sheet:
-    """Records: a list of objects, perhaps inside another object, or an object on each line."""
-    try:
-        try:
-            found = json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-            found = json.loads("[" + ",\n".join(filter(str.strip, text.split("\n"))) + "]")
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{name}: not valid JSON ({error}). Check that the file is whole.") from None
-    if isinstance(found, dict):
-        lists = [each for each in found.values() if _are_records(each)]
-        is_record = not any(isinstance(each, list | dict) for each in found.values())
-        found = lists[0] if len(lists) == 1 else [found] if is_record else found
-    if not _are_records(found):
-        raise InputError(f'{name}: this JSON holds no single list of records. Give [{{"origin": ..., ...}}, ...].')
-    if any(isinstance(cell, dict) for cell in found[0].values()):
-        return from_frame(pd.json_normalize(found), name)
-    keys = list(dict.fromkeys(key for record in found for key in record))
-    require_cells(len(keys) * len(found), name)
-    return from_columns(name, "frame", [([key], [record.get(key) for record in found]) for key in keys])
-
-
-def _are_records(found: Any) -> bool:
-    return isinstance(found, list) and len(found) > 0 and all(isinstance(record, dict) for record in found)

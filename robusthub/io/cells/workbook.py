@@ -33,8 +33,8 @@ def from_workbook(content: bytes, form: str, name: str, part: str | None) -> She
         top, left = cells.start or (0, 0)
         rows = cells.to_python()
         for (row, column), shown in markup.corrections(title).items():
-            top, left = _put(rows, (top, left), (row, column), shown, overwrite=form != "xls")
-    except (InputError, KeyboardInterrupt):
+            top, left = _put(rows, (top, left), (row, column), shown)
+    except (InputError, Warning, KeyboardInterrupt):
         raise
     except PasswordError:
         raise InputError(f"{name}: the workbook has a password. Save a copy without one.") from None
@@ -45,6 +45,8 @@ def from_workbook(content: bytes, form: str, name: str, part: str | None) -> She
     columns = [[[str(cell) if isinstance(cell, bool) else cell for cell in cells]] for cells in zip(*rows, strict=True)]
     full_name = name if part is None and len(titles) == 1 else f"{name}#{printable(part or title)}"
     sheet = replace(from_columns(full_name, "workbook", columns, (top + 1, left + 1)), epoch=markup.epoch)
+    others = [other for other in book.sheet_names if other != title]
+    sheet = sheet.in_format(f"{form} workbook, sheet {quote(title)}" + f" beside {listing(others)}" * bool(others))
     if block is None:
         return sheet
     first_row, last_row = sorted((int(block[3] or 1), int(block[5] or 10**7)))
@@ -84,9 +86,7 @@ def _with_tables(sheets: list[Any], opened: Callable[[str], tuple[str, Any]]) ->
     return list(itertools.islice(found, 2))
 
 
-def _put(
-    rows: list[list[Any]], corner: tuple[int, int], cell: tuple[int, int], value: str, overwrite: bool
-) -> tuple[int, int]:
+def _put(rows: list[list[Any]], corner: tuple[int, int], cell: tuple[int, int], value: str) -> tuple[int, int]:
     """Set a cell, and extend the rows to reach it. Returns their new top left corner."""
     if not rows:
         rows.append([""])
@@ -96,6 +96,5 @@ def _put(
         rows += ([""] * width for _ in range(down + 1 - len(rows)))
         for row in rows if not 0 <= across < width else ():
             row[:] = [""] * -across + row + [""] * (across + 1 - width)
-    if overwrite or rows[max(down, 0)][max(across, 0)] == "":
-        rows[max(down, 0)][max(across, 0)] = value
+    rows[max(down, 0)][max(across, 0)] = value
     return min(corner[0], cell[0]), min(corner[1], cell[1])

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...support.labels import label_key, listing, quote
-from ..cells.sheet import BLANK, HEAD_ROWS, Sheet
+from ..cells.sheet import BLANK, HEAD_ROWS, Fault, Sheet
 from ..options import Columns, logger, option
 from .numbers import is_number
 
@@ -33,7 +33,7 @@ _SPELLINGS = {
     role: re.compile(f"(?:{'|'.join(_FILLERS.split())})*(?:{'|'.join(names.split())})(?:{'|'.join(_FILLERS.split())})*")
     for role, names in NAMES.items()
 }
-_FAULT = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#(N/[ADB]|NV|ERROR|#+)|Err:\d{3}|=.+", re.DOTALL)
+_FAULT = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#([^\W\d]/[^\W\d]|NV|ERROR|#+)|Err:\d{3}|=.+", re.DOTALL)
 _UNIT = re.compile(r"[-–—%°]|[\[(]\D{1,12}[\])]|(kg|t|tons?|tonnes|lbs?|km|mi|m|m3|m³|pcs|units|deg|degrees)(/\w+)?")
 _TOTAL = re.compile(
     r"(grand |row |column |sub)?totals?\b.*|.* total|sum|summe|gesamt(ergebnis)?|all|toplam|totale|Σ".lower()
@@ -53,7 +53,7 @@ def named(headings: Sequence[Any], role: str) -> list[int]:
 
 def is_fault(cell: object) -> bool:
     """Whether a cell holds a spreadsheet's error, in any language, or a formula in place of its result."""
-    return isinstance(cell, str) and bool(_FAULT.fullmatch(cell))
+    return isinstance(cell, Fault) or (isinstance(cell, str) and bool(_FAULT.fullmatch(cell)))
 
 
 def is_total(label: object) -> bool:

@@ -9,7 +9,8 @@ from ...errors import InputError
 from ...support.labels import label_key, quote
 from ..cells.sheet import HEAD_ROWS, Sheet
 from ..options import MAX_NODES, Dialect, option
-from .numbers import is_number
+from .columns import is_fault
+from .numbers import DASHES, is_number
 
 # How far to the right the labels of the rows may stand.
 LABEL_COLUMNS = 6
@@ -24,6 +25,11 @@ class Corner(NamedTuple):
 
 def _keys(cells: Iterable[Any]) -> list[str]:
     return [label_key(cell) for cell in cells if cell != ""]
+
+
+def is_value(cell: Any) -> bool:
+    """Whether a cell could be one of a matrix: a number, nothing, or a spreadsheet's error."""
+    return cell == "" or cell in DASHES or is_number(cell) or is_fault(cell)
 
 
 def with_labels_first(sheet: Sheet) -> Sheet:
@@ -65,7 +71,7 @@ def find_corners(sheet: Sheet, dialect: Dialect) -> list[Corner]:
             return False
         if not all(map(is_number, common)):
             # In a short long table, too, a row may name what a column does. But it goes on with an amount.
-            last = [is_number(cell) or cell in ("", "-") for cell in sheet.row(-1, column + 51)[column + 1 :]]
+            last = list(map(is_value, sheet.row(-1, column + 51)[column + 1 :]))
             amounts = len(common) < 3 and any(map(is_number, set(across) - common))
             mostly_values = 2 * sum(last) > len(last) or (sum(last) >= len(common) > 1)
             return 2 * len(common) >= min(len(across), len(down)) and mostly_values and not amounts

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...support.labels import Labels, label_key, positions, quote
+from ..cells.sheet import Fault
 from ..options import MAX_NODES, notice, require_size
 from ..shape.columns import Records, is_fault
 from .flaws import Flaw, flaws
@@ -53,7 +54,7 @@ def column_labels(rows: Records, *columns: int) -> tuple[Labels, list[np.ndarray
 
 def _is_error(cell: Any) -> bool:
     """A name may well begin with "=", but none is "#REF!"."""
-    return is_fault(cell) and not cell.startswith("=")
+    return isinstance(cell, Fault) or (is_fault(cell) and not cell.startswith("="))
 
 
 def _no_label(rows: Records, column: int, row: int) -> str:
