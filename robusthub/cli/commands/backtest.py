@@ -12,7 +12,7 @@ from ...problem import pose
 from ...studies.backtesting.out_of_sample import Decision, Ledger, OutOfSampleTest
 from ...studies.backtesting.rolling import rolling_backtest
 from ...studies.calibration.calibrate import MIN_PERIODS
-from ...studies.calibration.replay import shortest_history
+from ...studies.calibration.forecaster import shortest_history
 from ...studies.calibration.stability import doubt_about
 from ...support import checks
 from ...support.display import count

@@ -17,7 +17,8 @@ from ...support import checks
 from ...support.display import count
 from ...support.run import Run, bar
 from ..calibration.calibrate import as_history, as_risk
-from ..calibration.replay import as_forecaster, replay, shortest_history
+from ..calibration.forecaster import as_forecaster, shortest_history
+from ..calibration.replay import Replay
 from .out_of_sample import NAMES, Decision, Ledger, OutOfSampleTest
 
 
@@ -58,17 +59,15 @@ def rolling_backtest(
         network, risk = as_network(network), as_risk(risk)
         history = as_history(history, network)
         start = _start(start, len(history), checks.whole(horizon, "horizon", 1))
-        forecaster = as_forecaster(history, horizon, season, forecasts)
+        forecaster = as_forecaster(history, horizon, season, forecasts, network.demand)
         settings = Settings(method, seed)
         ledger = Ledger(history)
         decisions: dict[str, Decision] = {}
         budgets, reached = [], start
         run.line["task"] = lambda: bar(reached - start, len(history) - start, "periods")
-        for outlook in replay(network, forecaster, risk, correlated, forecaster.origins_from(start)):
+        for outlook in Replay(network, forecaster, risk, correlated).outlooks(forecaster.origins_from(start), run):
             periods = range(reached, min(outlook.forecast.periods.stop, len(history)))
-            expected = network.replace(demand=outlook.forecast.demand)
-            uncertainty = outlook.spread.as_set(outlook.budget.value, correlated)
-            problem = pose(expected, uncertainty, constraints)
+            problem = pose(network.replace(demand=outlook.demand), outlook.uncertainty, constraints)
             # Twice an even share of the time, since most solves need far less than the hardest.
             share = run.share(2 * len(periods) / (len(history) - reached + len(periods)))
             try:

@@ -15,15 +15,19 @@ from ...region import Region
 from ...support import checks
 from ...support.display import Block, Result, count, percent
 from ...support.labels import quote
+from ...support.run import Run
 from ...uncertainty import Ellipsoid, GammaBudget, NormBall, UncertaintySet
 from ...uncertainty.base import as_set
 from .budget import Budget, periods_needed, student_limit
-from .replay import Forecaster, as_forecaster, replay
-from .seasons import dates_of
-from .smoothing import Smoothing
+from .contrasts import covariance_factors
+from .forecaster import Forecast, Forecaster, as_forecaster
+from .recent import beside_recent, doubt_about_forecast
+from .replay import Replay
+from .seasons import calendar_of, dates_of
 from .stability import doubt_about
 
 MIN_PERIODS = 3
+ONLY_WHILE_ALIKE = "The risk holds only while the future resembles this history."
 
 
 def as_risk(risk: Any) -> float:
@@ -84,9 +88,7 @@ class Calibration(Result):
             f"Budget {self.uncertainty.budget:.3f} for a risk of {percent(100 * self.risk)}{when}, from "
             f"{count(self.periods, 'period')}, with {kind} lanes."
         )
-        return "\n".join(
-            [headline, *(self.findings or ["The risk holds only while the future resembles this history."])]
-        )
+        return "\n".join([headline, *(self.findings or [ONLY_WHILE_ALIKE])])
 
     def _blocks(self) -> list[Block]:
         return [self.summary, self.doubt] if self.doubt else [self.summary]
@@ -117,6 +119,7 @@ def calibrate(
     horizon: int | None = None,
     season: int | str | None = "auto",
     forecasts: Any = None,
+    time_limit: float | None = None,
 ) -> Calibration:
     """The set within which a new period's cost stays, but for a chance of ``risk``.
 
@@ -143,11 +146,13 @@ def calibrate(
         Your own forecast of each period of the history, made ``horizon`` periods ahead. Their errors make
         the set, and the network's demand stays, as your forecast of what comes next.
     """
+    run = Run(time_limit)  # It is not entered: half a calibration is no use, so Ctrl-C raises at once.
     if not isinstance(network, Region):
         network = as_network(network)
     risk, history = as_risk(risk), as_history(history, network)
     if horizon is not None:
-        return _around_forecast(network, as_forecaster(history, horizon, season, forecasts), risk, correlated)
+        forecaster = as_forecaster(history, horizon, season, forecasts, network.demand)
+        return _around_forecast(network, forecaster, risk, correlated, run)
     if forecasts is not None or season not in ("auto", None):
         given = "season" if forecasts is None else "forecasts"
         raise InputError(f"{given} needs a horizon. Give horizon=1 to plan for the next period.")
@@ -155,27 +160,34 @@ def calibrate(
 
 
 def _around_mean(network: Network | Region, history: History, risk: float, correlated: bool) -> Calibration:
-    periods, mean = len(history), history.demands.mean(axis=0)
+    periods, mean, factors = len(history), history.stack.mean(), covariance_factors(history.stack)
     budget = student_limit(risk, periods)
-    factors = (history.demands - mean) / math.sqrt(periods - 1)
-    uncertainty = Ellipsoid(factors, budget) if correlated else NormBall(np.linalg.norm(factors, axis=0), budget)
-    doubt = doubt_about(history)
-    return Calibration(network.replace(demand=mean), uncertainty.labelled(network.nodes), risk, periods, doubt=doubt)
+    uncertainty = Ellipsoid(factors, budget) if correlated else NormBall(factors.norms(), budget)
+    total = beside_recent(mean.sum(), history.stack.totals(), calendar_of(history), 1)
+    findings = f"The demand is the history's mean.\n{total}", ONLY_WHILE_ALIKE
+    labelled = uncertainty.labelled(network.nodes)
+    return Calibration(network.replace(demand=mean), labelled, risk, periods, None, findings, doubt_about(history))
 
 
-def _around_forecast(network: Network | Region, forecaster: Forecaster, risk: float, correlated: bool) -> Calibration:
-    periods = len(forecaster.history)
-    [outlook] = replay(network, forecaster, risk, correlated, range(periods, periods + 1))
-    findings = [*_forecast_in_words(outlook.forecast.smoothing, forecaster), _budget_in_words(outlook.budget, risk)]
+def _around_forecast(
+    network: Network | Region, forecaster: Forecaster, risk: float, correlated: bool, run: Run
+) -> Calibration:
+    periods, replay = len(forecaster.history), Replay(network, forecaster, risk, correlated)
+    [(forecast, demand, uncertainty, budget)] = replay.outlooks(range(periods, periods + 1), run)
+    made, *smoothing = _forecast_in_words(forecast, forecaster)
+    total = beside_recent(demand.sum(), forecaster.history.stack.totals(), forecaster.calendar, forecaster.horizon)
+    findings = [made, total, *smoothing, _budget_in_words(budget, risk)]
     if isinstance(network, Region):
         findings.append("A region has no hubs, so the errors are costed by direct distance.")
+    doubts = [doubt_about_forecast(demand.sum(), forecaster, forecast.total), replay.shortcut]
     return Calibration(
-        network.replace(demand=outlook.forecast.demand),
-        outlook.spread.as_set(outlook.budget.value, correlated).labelled(network.nodes),
+        network.replace(demand=demand),
+        uncertainty.labelled(network.nodes),
         risk,
         periods,
         forecaster.horizon,
         tuple(findings),
+        "\n".join(filter(None, doubts)),
     )
 
 
@@ -183,24 +195,24 @@ def _next(horizon: int, of_several: str) -> str:
     return "the next period" if horizon == 1 else f"{of_several}the next {horizon:,} periods"
 
 
-def _forecast_in_words(smoothing: Smoothing | None, forecaster: Forecaster) -> list[str]:
-    if smoothing is None:
+def _forecast_in_words(forecast: Forecast, forecaster: Forecaster) -> list[str]:
+    if forecast.total is None:
         return ["The demand is your own forecast, and the errors of your past forecasts make the set."]
 
     def in_words(weight: float) -> str:
         return f"a weight of {weight:g} on the newest period" if weight else "the plain mean"
 
-    if smoothing.season:
-        season = f"a season of {smoothing.season:,} periods"
-    elif forecaster.season:
-        season = f"no season (one of {forecaster.season.length:,} periods would not have helped)"
-    else:
+    if forecaster.calendar.season is None:
         season = "no season" if dates_of(forecaster.history.periods) is not None else "no season (there are no dates)"
+    elif forecast.total.has_season:
+        season = f"a season of {forecaster.calendar.season.length:,} periods"
+    else:
+        season = f"no season (one of {forecaster.calendar.season.length:,} periods would not have helped)"
     return [
         f"The demand is a forecast of {_next(forecaster.horizon, 'the mean of ')}, "
-        f"with {'a' if smoothing.trend else 'no'} trend and {season}.",
-        f"Smoothing: {in_words(smoothing.total_weight)} for the total, "
-        f"and {in_words(smoothing.share_weight)} for the lanes' shares.",
+        f"with {'a' if forecast.total.has_trend else 'no'} trend and {season}.",
+        f"Smoothing: {in_words(forecast.total.weight)} for the total, "
+        f"and {in_words(forecast.share_weight)} for the lanes' shares.",
     ]
 
 

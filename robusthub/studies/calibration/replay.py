@@ -1,166 +1,123 @@
 """A history lived through period by period: forecast, promise, see the outcome, and learn from the error."""
 
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
-from ...history import History, history_on
-from ...improve.moves import move_costs
-from ...network import Network, nearest_hubs, route_costs
+from ...network import Network
 from ...region import Region
-from ...support import checks
 from ...support.display import count
-from ...support.labels import positions, quote
-from ...terms.transport import Transport
+from ...support.run import Run
+from ...support.stack import check_size
+from ...uncertainty import UncertaintySet
 from .budget import Budget, fit_budget, look_back
-from .seasons import Season, dates_of, find_season
-from .smoothing import Forecast, smoothed
-from .spread import KEPT, Spread, fit_spread
+from .forecaster import Forecast, Forecaster, dense_row
+from .spread import KEPT, ForecastError, Spread
 
 #: A deviation that rests on fewer errors is too unsure to measure a score by.
 SETTLED = 4
-#: A deviation below this share of the cost is rounding.
-NEGLIGIBLE = 1e-9
+#: A deviation below this share of the cost is no more than rounding.
+SMALLEST_DEVIATION = 1e-9
 
 
 class Outlook(NamedTuple):
-    """What could be said at one origin."""
+    """What could be said at one origin: the forecast, its (n, n) demand, and the set around that."""
 
     forecast: Forecast
-    spread: Spread
+    demand: np.ndarray
+    uncertainty: UncertaintySet
     budget: Budget
 
 
-@dataclass(frozen=True)
-class Forecaster:
-    """A history and how to forecast it, checked. ``own`` is the user's (T, n, n) forecasts, if there are any."""
+class Replay:
+    """Goes through a history once, and carries its forecasts, their errors and their scores forward.
 
-    history: History
-    horizon: int
-    season: Season | None
-    own: np.ndarray | None
-
-    def origins_from(self, start: int) -> range:
-        """The origins whose forecasts cover each period from ``start`` on, once."""
-        if self.own is None:
-            return range(start, len(self.history), self.horizon)
-        return range(start - self.horizon + 1, len(self.history) - self.horizon + 1)
-
-    def forecasts(self, latest: np.ndarray) -> Iterator[Forecast]:
-        """One for each origin from 0 to T. Where the user's own have run out, ``latest`` stands in."""
-        periods = len(self.history)
-        if self.own is None:
-            yield Forecast(latest, range(0))
-            yield from smoothed(self.history.demands, self.horizon, self.season)
-        else:
-            for at in range(self.horizon - 1, self.horizon + periods):
-                yield Forecast(self.own[at] if at < periods else latest, range(at, at + 1))
-
-
-def shortest_history(horizon: int) -> int:
-    """One period to start from, and two whole horizons to err on."""
-    return 2 * horizon + 1
-
-
-def as_forecaster(history: History, horizon: Any, season: Any, forecasts: Any) -> Forecaster:
-    """The arguments that `calibrate` and `rolling_backtest` share. The history has three periods or more."""
-    horizon = checks.whole(horizon, "horizon", 1)
-    if len(history) < shortest_history(horizon):
-        raise InputError(
-            f"horizon is {horizon:,}, but a history of {count(len(history), 'period')} can test a horizon of at most "
-            f"{(len(history) - 1) // 2:,}. Give that or less, or a longer history."
-        )
-    _check_order(history)
-    automatic = isinstance(season, str) and season == "auto"
-    if forecasts is not None:
-        if not automatic and season is not None:
-            raise InputError("season is for the built-in forecast, and forecasts replaces that. Leave one of them out.")
-        return Forecaster(history, horizon, None, _own_forecasts(forecasts, history))
-    if season is None:
-        return Forecaster(history, horizon, None, None)
-    if isinstance(season, str) and not automatic:
-        raise InputError(f'season is {quote(season)}. Give a number of periods, "auto" or None.')
-    length = None if automatic else checks.whole(season, "season", 1)
-    if length is not None and length >= len(history):
-        raise InputError(
-            f"season is {length:,}, but the history has only {count(len(history), 'period')}. "
-            "Give a history that is longer than the season, or no season."
-        )
-    return Forecaster(history, horizon, None if length == 1 else find_season(history.periods, length, horizon), None)
-
-
-def _check_order(history: History) -> None:
-    dates = dates_of(history.periods)
-    for at in [] if dates is None else np.flatnonzero(dates[1:] < dates[:-1])[:1]:
-        raise InputError(
-            f"history: period {quote(history.periods[at + 1])} comes after {quote(history.periods[at])}. "
-            "A forecast needs the periods in order, the oldest first."
-        )
-
-
-def _own_forecasts(forecasts: Any, history: History) -> np.ndarray:
-    """They meet the history's periods by label, or by position if either has only the default numbers."""
-    try:
-        forecasts = history_on(forecasts, history.nodes)
-    except InputError as error:
-        raise InputError(f"forecasts: {error}") from None
-    if not any(each.periods == tuple(range(len(each))) for each in (forecasts, history)):
-        return forecasts.demands[positions(history.periods, forecasts.periods, "history", "periods of forecasts")]
-    if len(forecasts) != len(history):
-        raise InputError(
-            f"forecasts has {count(len(forecasts), 'period')}, and history has {len(history):,}. "
-            "Give one forecast for each period of the history."
-        )
-    return forecasts.demands
-
-
-def replay(
-    network: Network | Region, forecaster: Forecaster, risk: float, correlated: bool, origins: range
-) -> Iterator[Outlook]:
-    """The outlook after each of some numbers of periods. None depends on a later period."""
-    demands, horizon = forecaster.history.demands.reshape(len(forecaster.history), -1), forecaster.horizon
-    scores: list[list[float]] = [[] for _ in demands]
-    if forecaster.own is None:
-        errors, first_error = np.empty_like(demands), horizon
-    else:
-        errors, first_error = demands - forecaster.own.reshape(demands.shape), 0
-    first_needed = max(origins[0] - look_back(risk) - horizon, first_error + 1)
-    for known, forecast in enumerate(islice(forecaster.forecasts(network.demand), origins[-1] + 1)):
-        covered = [period for period in forecast.periods if period < len(demands)]
-        # Each period gives the set one error: that of the earliest forecast that covered it.
-        if forecaster.own is None and len(covered) == horizon:
-            errors[covered[-1]] = demands[covered[-1]] - forecast.demand.ravel()
-        if known < first_needed:
-            continue
-        costs = _route_costs(network, forecast.demand).ravel()
-        spread = fit_spread(errors[max(known - KEPT, first_error) : known], costs, correlated)
-        if known in origins:
-            sample_size = min(spread.sample_size, (known - first_error) / horizon)
-            yield Outlook(forecast, spread, fit_budget(scores[:known], risk, sample_size))
-        expected = forecast.demand.ravel() @ costs
-        if known - first_error >= SETTLED and spread.deviation > NEGLIGIBLE * expected:
-            for period in covered:
-                scores[period].append((demands[period] @ costs - expected) / spread.deviation)
-
-
-def _route_costs(network: Network | Region, demand: np.ndarray) -> np.ndarray:
-    """What a unit costs on each lane, under an allocation that is made for a forecast.
-
-    Such an allocation looks cheaper at the forecast than it will turn out, and the scores must include that.
-    Moving all nodes to their best hubs for as long as that pays is near enough to a solve. A region's lanes go direct.
+    Parameters
+    ----------
+    budget
+        One to use in place of the fitted ones.
     """
-    if isinstance(network, Region):
-        return network.distance
-    chosen, tangent = nearest_hubs(network), Transport(network).tangent_at(demand)
-    costs = route_costs(network, chosen)
-    while True:
-        changes = move_costs(tangent, network.allowed, chosen)
-        chosen = np.where(changes.min(axis=1) < 0, changes.argmin(axis=1), chosen)
-        moved = route_costs(network, chosen)
-        if np.vdot(demand, moved) >= np.vdot(demand, costs):
-            return costs
-        costs = moved
+
+    def __init__(
+        self,
+        network: Network | Region,
+        forecaster: Forecaster,
+        risk: float,
+        correlated: bool,
+        budget: float | None = None,
+    ) -> None:
+        periods, lanes = forecaster.amounts.shape
+        remedy = "Give a history with fewer nodes."
+        check_size(min(KEPT + forecaster.horizon, periods) * lanes, f"The errors of {lanes:,} lanes", remedy)
+        self._network, self._forecaster = network, forecaster
+        self._risk, self._correlated, self._budget = risk, correlated, budget
+        self._errors: deque[ForecastError] = deque(maxlen=KEPT + forecaster.horizon - 1)
+        self._scores: list[list[float]] = [[] for _ in range(periods)]
+        self._skipped = 0
+
+    @property
+    def shortcut(self) -> str:
+        """A sentence, if the time limit has left the set with less to rest on."""
+        if not self._skipped:
+            return ""
+        return (
+            f"The time limit left {count(self._skipped, 'past period')} untested, so the set and its budget rest on "
+            "fewer errors. Raise the limit."
+        )
+
+    def outlooks(self, origins: range, run: Run) -> Iterator[Outlook]:
+        """The outlook at each of some origins. None depends on a later period.
+
+        Once the run has stopped, only the last few origins before the first of these are tested.
+        """
+        horizon = self._forecaster.horizon
+        first_scored = origins[0] - look_back(self._risk) - horizon
+        for erred, forecast in enumerate(self._forecaster.forecasts(), 1 - horizon):
+            if forecast.origin < first_scored - KEPT - horizon:
+                continue
+            if run.stopped and forecast.origin < origins[0] - SETTLED - horizon:
+                self._skipped += 1
+                continue
+            demand = forecast.demand()
+            costs = self._forecaster.lanes.route_costs(self._network, demand)
+            errors = [error for error in self._errors if error.period < forecast.origin][-KEPT:]
+            if forecast.origin in origins:
+                yield self._outlook(forecast, demand, costs, Spread(errors, self._correlated), erred)
+            if forecast.origin == origins[-1]:
+                return
+            if forecast.origin >= first_scored and len(errors) >= SETTLED:
+                self._score(forecast, demand, costs, Spread(errors, self._correlated).deviation)
+            self._keep_error(forecast.periods[-1], demand, costs)
+
+    def _outlook(
+        self, forecast: Forecast, demand: np.ndarray, costs: np.ndarray, spread: Spread, erred: int
+    ) -> Outlook:
+        """``erred`` is the number of past periods that had a forecast."""
+        lanes, amounts, known = self._forecaster.lanes, self._forecaster.amounts, forecast.origin
+        budget = fit_budget(self._scores[:known], self._risk, min(spread.sample_size, erred / self._forecaster.horizon))
+        recent = min(KEPT, known)
+        uses = np.bincount(
+            amounts.indices[amounts.indptr[known - recent] : amounts.indptr[known]], minlength=len(lanes)
+        )
+        size = budget.value if self._budget is None else self._budget
+        uncertainty = spread.as_set(budget.value, lanes, demand, costs, is_rare=2 * uses < recent).with_budget(size)
+        return Outlook(forecast, lanes.square(demand), uncertainty, budget)
+
+    def _score(self, forecast: Forecast, demand: np.ndarray, costs: np.ndarray, deviation: float) -> None:
+        """Note by how many deviations the cost of each period that a forecast covered came above it."""
+        amounts, expected = self._forecaster.amounts, demand @ costs
+        for period in forecast.periods if deviation > SMALLEST_DEVIATION * expected else ():
+            if period < len(self._scores):
+                entries = slice(*amounts.indptr[period : period + 2])
+                cost = amounts.data[entries] @ costs[amounts.indices[entries]]
+                self._scores[period].append((cost - expected) / deviation)
+
+    def _keep_error(self, period: int, demand: np.ndarray, costs: np.ndarray) -> None:
+        """Each period gives the set one error: that of the earliest forecast that covered it."""
+        if period < len(self._scores):
+            error = dense_row(self._forecaster.amounts, period)
+            error -= demand
+            added = error * costs
+            self._errors.append(ForecastError(period, error, added.sum(), added @ added))

@@ -1,4 +1,4 @@
-"""The length of a history's season, and where in it each period falls."""
+"""When each period of a history falls: how far along the calendar, and where in the season."""
 
 import datetime as dt
 import re
@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...history import History
 from ...support.labels import Labels
 
 DAY = 24 * 60  # In minutes, the unit of every date here.
 WEEK = 7 * DAY
 YEAR = 365.25 * DAY
+_TO_DAYS_END = np.timedelta64(DAY - 1, "m")
+#: The most by which the numbers of two neighbouring periods may differ.
+LONGEST_GAP = 30
 
 
 class Season(NamedTuple):
@@ -18,6 +22,13 @@ class Season(NamedTuple):
 
     length: int
     phases: np.ndarray
+
+
+class Calendar(NamedTuple):
+    """``times`` numbers the same periods as the phases do. It skips a number for each period that was left out."""
+
+    times: np.ndarray
+    season: Season | None
 
 
 def dates_of(periods: Labels) -> np.ndarray | None:
@@ -38,46 +49,63 @@ def _start(label: str) -> dt.datetime:
     return dt.datetime.fromisoformat(label.partition("/")[0]).replace(tzinfo=None)
 
 
-def find_season(periods: Labels, length: int | None = None, ahead: int = 0) -> Season | None:
-    """The season of the given length, or else the one that the dates imply, with ``ahead`` more phases.
+def calendar_of(history: History, length: int | None = None, ahead: int = 0) -> Calendar:
+    """The calendar of a history and ``ahead`` more periods. The season has the given length, or else the dates' own.
 
-    Dated periods take their phase from the calendar, so a missing month shifts no other.
+    Periods take their places from their labels, so a missing month shifts no other. Those ahead begin after any that
+    were left out at the end.
     """
-    dates = dates_of(periods)
+    dates = dates_of(history.periods)
     if dates is None or (np.diff(dates.astype(int)) <= 0).any():
-        return None if length is None else Season(length, np.arange(len(periods) + ahead) % length)
+        numbers = _numbers_of(history.periods)
+        return _counted(np.append(numbers, numbers[-1]), length or 1, ahead)
     gaps = np.diff(dates.astype(int))
     step = int(np.gcd.reduce(gaps))
+    end = dates[-1] if history.left_out_until is None else max(dates[-1], history.left_out_until + _TO_DAYS_END)
+    dates = np.append(dates, end)
     if gaps.min() >= 28 * DAY and gaps.max() > 28 * DAY:
         months = dates.astype("datetime64[M]").astype(int)
-        step = max(int(np.gcd.reduce(np.diff(months))), 1)
-        return _counted(months // step, length or 12 // step, ahead)
-    if step % WEEK == 0:
-        return _of_weeks(dates, step, length, ahead)
+        step = max(int(np.gcd.reduce(np.diff(months[:-1]))), 1)
+        return _counted((months - months[0]) // step, length or 12 // step, ahead)
     if step == DAY:
         return _of_days(dates.astype("datetime64[D]"), length, ahead)
-    return _counted(dates.astype(int) // step, length or DAY // step, ahead)
+    times = (dates - dates[0]).astype(int) // step
+    if step % WEEK == 0:
+        return _of_weeks(times, dates[0], step, length, ahead)
+    return _counted(times, length or DAY // step, ahead)
 
 
-def _counted(counts: np.ndarray, length: int, ahead: int) -> Season | None:
-    """The season of periods that are numbered on the calendar."""
-    counts = np.append(counts, counts[-1] + 1 + np.arange(ahead))
-    return Season(length, counts % length) if length > 1 else None
+def _numbers_of(periods: Labels) -> np.ndarray:
+    """The numbers in labels such as 7 or W7, if they rise and miss few. Otherwise the periods' positions."""
+    matches = [re.fullmatch(r"\D*(\d{1,6})\D*", str(label)) for label in periods]
+    numbers = np.array([int(match[1]) if match else -1 for match in matches])
+    steps = np.diff(numbers)
+    # A longer step is more likely the turn of a year, as from 2412 to 2501, than a gap.
+    if all(matches) and steps.min() == 1 and steps.max() <= LONGEST_GAP:
+        return numbers
+    return np.arange(len(periods))
 
 
-def _of_days(days: np.ndarray, length: int | None, ahead: int) -> Season | None:
+def _counted(times: np.ndarray, length: int, ahead: int) -> Calendar:
+    """The calendar of numbered periods. One more number ends ``times``: that of the last period that has passed."""
+    times = np.append(times[:-1], times[-1] + 1 + np.arange(ahead))
+    return Calendar(times, Season(length, times % length) if length > 1 else None)
+
+
+def _of_days(days: np.ndarray, length: int | None, ahead: int) -> Calendar:
     """Days of the week that never occur, such as weekends, are not counted."""
-    weekdays = (days.astype(int) + 3) % 7  # 1 January 1970 was a Thursday.
+    weekdays = (days[:-1].astype(int) + 3) % 7  # 1 January 1970 was a Thursday.
     occurs = np.bincount(weekdays, minlength=7) > 0
-    counts = np.busday_count(days[0], days, weekmask=occurs.tolist())
-    return _counted(counts, int(occurs.sum()) if length in (None, 7) else length, ahead)
+    times = np.busday_count(days[0], days + 1, weekmask=occurs.tolist())
+    return _counted(times, int(occurs.sum()) if length in (None, 7) else length, ahead)
 
 
-def _of_weeks(dates: np.ndarray, step: int, length: int | None, ahead: int) -> Season | None:
+def _of_weeks(times: np.ndarray, first: np.datetime64, step: int, length: int | None, ahead: int) -> Calendar:
     """A year is no whole number of weeks, so they are counted afresh from each 1 January."""
     in_a_year = round(YEAR / step)
     if in_a_year < 2 or length not in (None, in_a_year):
-        return _counted(dates.astype(int) // step, length or 1, ahead)
-    dates = np.append(dates, dates[-1] + np.timedelta64(step, "m") * (1 + np.arange(ahead)))
+        return _counted(times, length or 1, ahead)
+    times = _counted(times, 1, ahead).times
+    dates = first + np.timedelta64(step, "m") * times
     into_year = (dates - dates.astype("datetime64[Y]")).astype(int)
-    return Season(in_a_year, np.minimum(into_year // step, in_a_year - 1))
+    return Calendar(times, Season(in_a_year, np.minimum(into_year // step, in_a_year - 1)))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...history import History
-from .seasons import Season, find_season
+from .seasons import Calendar, Season, calendar_of
 
 #: The chance that each of the three tests speaks up about periods that are such draws.
 FALSE_ALARM = 0.01
@@ -32,16 +32,17 @@ def _patterns(history: History) -> list[str]:
     if len(totals) < FEWEST or np.ptp(totals) <= 1e-9 * totals.max():
         return []
     totals = totals / totals.max()
-    times = np.arange(len(totals)) - (len(totals) - 1) / 2
+    calendar = calendar_of(history)
+    times = calendar.times - calendar.times.mean()
     slope = times @ totals / (times @ times)
     deviations = totals - totals.mean()
     residuals = deviations - slope * times
     found = []
     if _chance(deviations, residuals, 1, len(totals) - 2) < FALSE_ALARM:
         found.append(f"a {'rising' if slope > 0 else 'falling'} trend")
-    if length := _season(history, residuals):
+    if length := _season(calendar, residuals):
         found.append(f"a season of {length} periods")
-    if not found and _persists(deviations):
+    if not found and _has_runs(deviations):
         found.append("long runs of high and of low demand")
     return found
 
@@ -53,12 +54,11 @@ def _chance(before: np.ndarray, after: np.ndarray, fitted: int, free: int) -> fl
     return float(special.fdtrc(fitted, free, explained / fitted / (left / free)))
 
 
-def _season(history: History, residuals: np.ndarray) -> int | None:
+def _season(calendar: Calendar, residuals: np.ndarray) -> int | None:
     """The length of a season whose phases differ by more than chance, if there is one."""
-    periods = len(history)
-    dated = find_season(history.periods)
+    periods, dated = len(residuals), calendar.season
     lengths = range(2, LONGEST_SEASON + 1)
-    seasons = [dated] if dated else [Season(length, np.arange(periods) % length) for length in lengths]
+    seasons = [dated] if dated else [Season(length, calendar.times % length) for length in lengths]
     chances = {}
     for length, phases in seasons:
         if 2 * length <= periods:
@@ -68,7 +68,7 @@ def _season(history: History, residuals: np.ndarray) -> int | None:
     return likeliest if likeliest and chances[likeliest] * len(chances) < FALSE_ALARM else None
 
 
-def _persists(deviations: np.ndarray) -> bool:
+def _has_runs(deviations: np.ndarray) -> bool:
     """Von Neumann's test: whether neighbouring periods are more alike than chance allows."""
     periods = len(deviations)
     likeness = 1 - np.sum(np.diff(deviations) ** 2) / (2 * deviations @ deviations)
