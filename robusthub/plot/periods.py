@@ -17,10 +17,38 @@ Keys = list[tuple[Any, object]]
 
 
 def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
-    """Each allocation's cost by period, against the cost that it was planned for."""
+    """Each allocation's cost by period, against the cost that it was planned for.
+
+    Parameters
+    ----------
+    backtest
+        The result of `backtest` or `rolling_backtest`.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes. Where overflow has a price, its part of the cost is shaded.
+
+    Raises
+    ------
+    InputError
+        If ``backtest`` is no such result.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> from matplotlib.figure import Figure
+    >>> network, ball = rh.datasets.example()
+    >>> test = rh.backtest({"robust": rh.solve(network, ball)}, rh.simulate(network, ball, 20))
+    >>> rh.plot.backtest(test, Figure().add_subplot()).get_title()
+    'Cost in each of 20 periods'
+    """
     costs, ax = checks.instance(backtest, "backtest", Backtest).costs, canvas(ax)
     rolls = isinstance(backtest, OutOfSampleTest) and backtest.promises["robust"].nunique() > 1
     keys = _moving_promise(backtest, ax) if rolls else _fixed_promises(backtest, ax)
+    keys += _overflow(backtest, ax, ["robust"] if rolls else list(costs.columns))
     ticks = [
         int(tick)
         for tick in MaxNLocator(3 if is_narrow(ax) else 6, integer=True).tick_values(0, max(len(costs) - 1, 1))
@@ -55,10 +83,23 @@ def _moving_promise(backtest: Backtest, ax: Axes) -> Keys:
     [promise] = ax.plot(worst, color=ORANGE, lw=width, drawstyle="steps-mid")
     [below] = ax.plot(nominal, color=BLUE, lw=3 * width, alpha=0.35)
     [above] = ax.plot(robust, color=INK, lw=width)
+    keys: Keys = [(above, "robust"), (below, "nominal")]
+    if getattr(backtest, "criterion", None) == "mean":
+        band.remove()
+        return [*keys, (promise, "mean cost planned for")]
     [rings] = ax.plot(periods[exceeded], robust[exceeded], "o", ms=6, mfc="none", mec=RED, mew=1.5)
     return [
-        (above, "robust"),
-        (below, "nominal"),
+        *keys,
         ((band, promise), "from the forecast up to the promise"),
         (rings, f"promise exceeded: {exceeded.mean():.0%} of periods"),
     ]
+
+
+def _overflow(backtest: Backtest, ax: Axes, names: list[Any]) -> Keys:
+    """The overflow's part of some allocations' costs, shaded below their lines."""
+    if backtest.overflow_costs is None:
+        return []
+    for name in names:
+        costs, paid = backtest.costs[name].to_numpy(), backtest.overflow_costs[name].to_numpy()
+        shade = ax.fill_between(np.arange(len(costs)), costs - paid, costs, color=RED, alpha=0.3, lw=0)
+    return [(shade, "paid for overflow")]

@@ -84,6 +84,12 @@ class Stack:
         """(m,) the sum of each layer."""
         return self.matrix.sum(axis=1)
 
+    def by_node(self, end: int) -> np.ndarray:
+        """(m, n) each layer's sums by origin if ``end`` is 0, or by destination if it is 1."""
+        m, n, _ = self.shape
+        nodes = self.matrix.indices % n if end else self.matrix.indices // n
+        return sparse.csr_array((self.matrix.data, nodes, self.matrix.indptr), shape=(m, n)).toarray()
+
     def mean(self) -> np.ndarray:
         """The (n, n) mean of the layers."""
         return self.matrix.sum(axis=0).reshape(self.shape[1:]) / len(self)

@@ -27,6 +27,21 @@ class Ellipsoid(StackedSet):
         The radius, in standard deviations of an allocation's cost.
     sigma
         One number or (n, n): the standard deviation that is each lane's own.
+
+    Raises
+    ------
+    InputError
+        If the budget or a sigma is negative, an entry is no number, or the shapes differ.
+
+    Examples
+    --------
+    All lanes rise together by a tenth, for each unit of the budget:
+
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> solution = rh.solve(network, rh.Ellipsoid([0.1 * network.demand], budget=2))
+    >>> round(solution.cost / solution.nominal_cost, 6)
+    1.2
     """
 
     factors: np.ndarray

@@ -104,7 +104,7 @@ def test_no_difference_is_said_in_words_with_the_first_budget_that_has_one():
         ("solve --example --method exact --solver SCS", "--solver"),
         ("solve --example --solver HIGHS", "CLARABEL"),
         ("solve --example --risk 0.1", "--history"),
-        ("solve --history h.csv --hubs A --budget 1", "contradicts --history"),
+        ("solve --history h.csv --hubs A --p 1", "contradicts --history"),
         ("solve --example --format xml", "--format"),
         ("solve --orlib none.txt --hubs 1 --output no/such/a.csv", "cannot be written"),
         ("solve --example --plot a.doc", ".png"),

@@ -63,8 +63,31 @@ def test_a_backtest_fitted_once_counts_overloads_too():
         (f"solve {FILES} --horizon 12", "at most 11"),
         (f"backtest {FILES} --horizon 4 --train 5", "--train 5"),
         ("solve --demand log.csv --coordinates places.csv --hubs Ash --horizon 1", "--horizon needs a history"),
-        ("solve --example --horizon 1 --budget 2", "--budget contradicts --horizon"),
+        ("solve --example --horizon 1 --p 2", "--p contradicts --horizon"),
     ],
 )
 def test_bad_options(line, words):
     assert words in run(line, code=2).stderr
+
+
+def test_a_budget_overrides_the_fitted_one_and_says_so():
+    history = rh.read_history("log.csv")
+    fitted = rh.calibrate(rh.read_tables(history.mean, coordinates="places.csv").with_hubs(["Ash", "Elm"]), history)
+    result = run(f"solve {FILES} --budget 0.5 --format json --output plan.json")
+    expected = rh.solve(fitted.network, fitted.uncertainty.with_budget(0.5)).cost
+    assert f"--budget 0.5 overrides the fitted budget of {fitted.uncertainty.budget:.3f}" in result.stderr
+    checked = run(f"evaluate {FILES} --budget 0.5 --allocation plan.json")
+    assert f"{expected:,.2f}" in checked.stdout
+    for more in "", "--horizon 1":
+        rows = json.loads(run(f"backtest {FILES} --budget 0 --format json {more}").stdout)
+        assert rows[0]["cost"] == pytest.approx(rows[1]["cost"])
+    assert "--budget" in run(f"backtest {FILES} --budget -1", code=2).stderr
+
+
+@pytest.mark.parametrize("more", ["", "--horizon 1"])
+def test_a_backtest_charges_the_overflow_that_happened(more):
+    line = f"backtest {FILES} --train 12 --capacity 205 --overflow-price 0.5 --criterion mean {more}"
+    rows = json.loads(run(line + " --format json").stdout)
+    # Oak sends 210, 220, 230 and 240 through Elm in the last four of twelve periods.
+    assert [row["overflow_cost"] for row in rows] == pytest.approx([0.5 * (5 + 15 + 25 + 35) / 12] * 2)
+    assert "on average, and cost" in run(line).stdout

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import robusthub as rh
+from robusthub.studies.calibration import replay
 
 from .test_forecasting import LANES, NETWORK, history_of, noisy
 
@@ -139,3 +140,39 @@ def test_an_opening_cost_counts_in_every_period():
     result = rh.backtest({"opened": opened}, history_of([1, 2]))
     assert result.costs["opened"].tolist() == pytest.approx([solution.cost + 100, 2 * solution.cost + 100])
     assert result.to_frame().loc["opened", "exceeded"] == 0.5
+
+
+def test_past_the_deadline_a_long_test_ends_with_the_periods_reached(monkeypatch):
+    history = history_of(noisy(60))
+    whole = rh.rolling_backtest(NETWORK, history)
+    monkeypatch.setattr(replay, "OVERTIME", 30_000_000)
+    result = rh.rolling_backtest(NETWORK, history, time_limit=0)
+    assert (len(result.costs), result.status) == (6, "time_limit")
+    assert "the time limit passed with 34 periods to go" in str(result)
+    assert result.promises.to_numpy() == pytest.approx(whole.promises[:6].to_numpy())
+
+
+def test_with_no_time_at_all_the_first_period_is_tested_on_a_few_errors(monkeypatch):
+    monkeypatch.setattr(replay, "OVERTIME", -1)
+    result = rh.rolling_backtest(NETWORK, history_of(noisy(60)), time_limit=0)
+    assert len(result.costs) == 1 and "left 14 past periods untested" in str(result)
+    fitted = rh.calibrate(NETWORK, history_of(noisy(60)), horizon=1, time_limit=0)
+    assert "left 54 past periods untested" in fitted.doubt and "Student" in str(fitted)
+
+
+def test_ctrl_c_is_heard_while_the_early_periods_are_replayed(monkeypatch):
+    scored = []
+    monkeypatch.setattr(replay.Replay, "_score", lambda *_: scored.append(signal.raise_signal(signal.SIGINT)))
+    with pytest.raises(KeyboardInterrupt):
+        rh.rolling_backtest(NETWORK, history_of(noisy(60)))
+    assert len(scored) == 1
+
+
+def test_a_given_budget_replaces_the_fitted_ones():
+    history = history_of(noisy(30))
+    result, fitted = (
+        rh.rolling_backtest(NETWORK, history, start=29, budget=3),
+        rh.calibrate(NETWORK, history[:29], horizon=1),
+    )
+    assert result.promised["robust"] == pytest.approx(rh.solve(fitted.network, fitted.uncertainty.with_budget(3)).cost)
+    assert "The budget of 3 was given" in str(result)

@@ -34,22 +34,33 @@ def history_of(options: Options, read: History | None) -> History | None:
     return example_history() if options.example and options.horizon is not None else read
 
 
-def fitted(options: Options, region: Place, history: History) -> tuple[Place, UncertaintySet]:
-    """The region or network at the history's forecast, and the set around it."""
-    calibration = calibrate(region, history, **arguments(options))
+def fitted(options: Options, region: Place, history: History, with_budget: bool) -> tuple[Place, UncertaintySet]:
+    """The region or network at the history's forecast, and the set around it. ``--budget`` overrides the fitted one."""
+    calibration = calibrate(region, history, time_limit=options.time_limit, **arguments(options))
     logger.info(calibration.summary)
     if calibration.doubt:
         logger.warning(f"Note: {calibration.doubt}")
-    return calibration.network, calibration.uncertainty
+    uncertainty = calibration.uncertainty
+    if options.budget is not None and not with_budget:
+        logger.warning("Note: --budget is not used here, since this command covers many budgets.")
+    elif options.budget is not None:
+        logger.warning(
+            f"Note: --budget {options.budget:g} overrides the fitted budget of {uncertainty.budget:.3f}, so the risk "
+            f"is no longer {100 * calibration.risk:g}%."
+        )
+        uncertainty = uncertainty.with_budget(options.budget)
+    return calibration.network, uncertainty
 
 
 def check(options: Options) -> None:
     """Refuse options that contradict a forecast, or that need one."""
+    if options.budget is not None:
+        checks.number(options.budget, "--budget")
     if options.horizon is None:
         options.refuse("season", "needs --horizon. Give --horizon 1 to plan for the next period.")
         return
     if options.history is None and not options.example:
         raise InputError("--horizon needs a history to forecast from. Give --history FILE, or leave it out.")
-    options.refuse("sigma sigma_ratio budget p set", "contradicts --horizon, which fits the whole set. Leave it out.")
+    options.refuse("sigma sigma_ratio p set", "contradicts --horizon, which fits the whole set. Leave it out.")
     for name, value in options.pick("horizon season").items():
         checks.whole(value, f"--{name}", 1)

@@ -21,7 +21,7 @@ def uncertain(
 ) -> tuple[Place, Any]:
     """The region or network, and its set, which is None if none is described and none is ``needed``."""
     if (history := calibration.history_of(options, history)) is not None:
-        return calibration.fitted(options, region, history)
+        return calibration.fitted(options, region, history, with_budget)
     options.refuse("risk", "needs --history. Give that, or a --budget.")
     example = datasets.example()[1] if options.example else None
     sigma = example and example.sigma
@@ -49,9 +49,7 @@ def uncertain(
 def check(options: Options) -> None:
     """Refuse options that contradict each other, or that nothing would use."""
     if options.history is not None:
-        options.refuse(
-            "sigma sigma_ratio budget p set", "contradicts --history, which gives the whole set. Leave it out."
-        )
+        options.refuse("sigma sigma_ratio p set", "contradicts --history, which gives the whole set. Leave it out.")
     calibration.check(options)
     if options.sigma is not None:
         options.refuse("sigma_ratio", "contradicts --sigma. Give one of them.")

@@ -1,37 +1,19 @@
 """A nominal and a robust allocation, tried on later periods and held to a risk."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...history import History
-from ...network import route_costs
-from ...problem import Problem
 from ...solution import STATUSES
 from ...support.display import Block, amount, count, percent
-from ...support.tolerances import TIE, is_overloaded
-from ...terms.loads import node_loads
+from ...support.tolerances import TIE
 from .backtest import Backtest
 
 NAMES = ("nominal", "robust")
 #: A promise did not hold if chance alone would break it so often in no more than this share of tests.
 UNLIKELY = 0.01
-
-
-class Decision(NamedTuple):
-    """An allocation as hub positions, and what it was made for.
-
-    ``status`` is its solve's. An allocation that was kept for want of a new one is "infeasible" if that is proven,
-    and otherwise "unsolved".
-    """
-
-    problem: Problem
-    chosen: np.ndarray
-    status: str
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,12 +23,18 @@ class OutOfSampleTest(Backtest):
     Attributes
     ----------
     outcomes
-        A row for each period and name: ``cost``, ``promise``, ``status``, and with a capacity ``overloaded``.
+        A row for each period and name: ``cost``, ``promise``, ``status``, with a capacity ``overloaded``, and with
+        a price ``overflow_cost``.
     loads
         With a capacity, a row for each period, name and hub: the ``load`` that came, the ``worst_load`` that was
         planned for, and the ``capacity``.
     heading, notes
         How the allocations were made, and what else a reader must know.
+    status
+        "optimal" if every period was reached and every allocation is proven. Otherwise "infeasible", "feasible",
+        "time_limit" or "interrupted".
+    criterion
+        What the robust allocation minimised. Under "mean" its promise is a mean cost, to which no risk applies.
     """
 
     risk: float
@@ -55,9 +43,10 @@ class OutOfSampleTest(Backtest):
     heading: str
     notes: tuple[str, ...]
     status: str
+    criterion: str = "worst"
 
     def _by_name(self, column: str) -> pd.DataFrame:
-        return _by_name(self.outcomes, column)
+        return by_name(self.outcomes, column)
 
     @property
     def promises(self) -> pd.DataFrame:
@@ -73,7 +62,8 @@ class OutOfSampleTest(Backtest):
 
     def findings(self) -> list[str]:
         """Whether the promise held, how the two allocations compare, how the hubs fared, and the notes."""
-        return [self._verdict(), self._comparison(), *self._overloads(), *self._shortfalls(), *self.notes]
+        verdict = self._verdict() if self.criterion == "worst" else self._verdict_on_mean()
+        return [verdict, self._comparison(), *self._overloads(), *super().findings(), *self._shortfalls(), *self.notes]
 
     def _verdict(self) -> str:
         periods, passed = len(self.costs), int(self.exceeded["robust"].sum())
@@ -90,6 +80,13 @@ class OutOfSampleTest(Backtest):
         return (
             f"The robust allocation exceeded its worst case{level} in {passed:,} of {count(periods, 'period')} "
             f"({passed / periods:.1%}); the risk was {100 * self.risk:g}%.\n{finding}"
+        )
+
+    def _verdict_on_mean(self) -> str:
+        return (
+            f"The robust allocation was planned to cost {amount(self.promised['robust'])} a period on average, and "
+            f"cost {amount(self.costs['robust'].mean())}.\nA mean is no promise for one period, so about half of "
+            "them may exceed it."
         )
 
     def _comparison(self) -> str:
@@ -138,51 +135,20 @@ def _better_or_worse(nominal: float, robust: float) -> str:
     return share + ("better" if robust < nominal else "worse")
 
 
-def _by_name(outcomes: pd.DataFrame, column: str) -> pd.DataFrame:
+def by_name(outcomes: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column of the outcomes, as periods by names."""
     periods = pd.Index(outcomes["period"][:: len(NAMES)], name="period", tupleize_cols=False)
     return pd.DataFrame(outcomes[column].to_numpy().reshape(-1, len(NAMES)), periods, list(NAMES))
 
 
-class Ledger:
-    """Keeps what became of decisions in the periods of a history, which is in their network's order."""
-
-    def __init__(self, history: History) -> None:
-        self._history = history
-        self._outcomes: list[dict[str, Any]] = []
-        self._loads: list[dict[str, Any]] = []
-
-    def record(self, periods: Sequence[int], decisions: Mapping[str, Decision]) -> None:
-        """Keep a decision of each name through some periods."""
-        for name in NAMES:
-            problem, chosen, status = decisions[name]
-            hubs, capacities = problem.network.hubs, problem.capacities
-            costs, promise = route_costs(problem.network, chosen), problem.cost(chosen)
-            worst = [problem.demands.worst_loads(each.counts, chosen) for each in capacities]
-            for at in periods:
-                demand = self._history.stack[at]
-                key = {"at": at, "period": self._history.periods[at], "name": name}
-                outcome = key | {"cost": float(np.vdot(demand, costs)), "promise": promise, "status": status}
-                for capacity, worst_loads in zip(capacities, worst, strict=True):
-                    loads = np.bincount(chosen, node_loads(demand, capacity.counts), len(hubs))
-                    overloaded = bool(is_overloaded(loads, capacity.limit, len(chosen)).any())
-                    outcome["overloaded"] = outcome.get("overloaded", False) or overloaded
-                    for row in zip(hubs, loads, worst_loads, capacity.limit, strict=True):
-                        self._loads.append(key | dict(zip(("hub", "load", "worst_load", "capacity"), row, strict=True)))
-                self._outcomes.append(outcome)
-
-    def close(self, risk: float, heading: str, notes: Sequence[str] = (), stopped: str = "") -> OutOfSampleTest:
-        """The result. ``stopped`` is "interrupted" if periods were left out."""
-        outcomes, loads = _in_order(self._outcomes), _in_order(self._loads)
-        statuses = {"optimal", stopped, *outcomes["status"].replace("unsolved", "feasible")} & set(STATUSES)
-        promised = _by_name(outcomes, "promise").mean()
-        status = max(statuses, key=STATUSES.index)
-        if status == "optimal" and (outcomes["status"] == "infeasible").any():
-            status = "infeasible"
-        return OutOfSampleTest(
-            _by_name(outcomes, "cost"), promised, risk, outcomes, loads, heading, tuple(notes), status
-        )
+def budget_range(budgets: Sequence[float]) -> str:
+    """Some budgets in words."""
+    low, high = f"{min(budgets):.2f}", f"{max(budgets):.2f}"
+    return f"a budget of {low}" if low == high else f"budgets of {low} to {high}"
 
 
-def _in_order(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """The rows by period. Within one, they stay as they are."""
-    return pd.DataFrame(sorted(rows, key=lambda row: row["at"])).drop(columns="at", errors="ignore")
+def budget_note(given: float | None, fitted: Sequence[float]) -> str:
+    """A sentence, if a budget was given in place of the fitted ones."""
+    if given is None:
+        return ""
+    return f"The budget of {given:g} was given. The risk alone would have called for {budget_range(fitted)}."

@@ -16,10 +16,12 @@ from ...solving.ties.moves import safer_tie
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run, bar
+from ..calibration.budget import Budget
 from ..calibration.calibrate import as_history, as_risk
 from ..calibration.forecaster import as_forecaster, shortest_history
 from ..calibration.replay import Replay
-from .out_of_sample import NAMES, Decision, Ledger, OutOfSampleTest
+from .ledger import Decision, Ledger
+from .out_of_sample import NAMES, OutOfSampleTest, budget_note, budget_range
 
 
 def rolling_backtest(
@@ -32,6 +34,8 @@ def rolling_backtest(
     season: int | str | None = "auto",
     forecasts: Any = None,
     correlated: bool = True,
+    budget: float | None = None,
+    criterion: str = "worst",
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
     time_limit: float | None = None,
@@ -40,34 +44,68 @@ def rolling_backtest(
 ) -> OutOfSampleTest:
     """What `calibrate` and `solve` would have promised and cost, run every ``horizon`` periods on the past alone.
 
-    The result is a `Backtest` of "nominal" and "robust", whose ``promises`` move with the periods. It says whether
-    the promise held. The options are those of `calibrate` and `solve`, and ``time_limit`` is for the whole call.
-    Ctrl-C gives the periods that were reached.
-
     Parameters
     ----------
+    network
+        The hubs and the unit costs. Its demand is not used.
+    history
+        A `History` or a (T, n, n) array, the oldest period first.
+    risk, horizon, season, correlated
+        As for `calibrate`.
     start
         How many periods come before the first that is tested. By default a third of the history.
     forecasts
-        Each period then has allocations of its own, made ``horizon`` periods ahead for your forecast of it.
+        Your own forecast of each period, made ``horizon`` periods ahead. Each period then has allocations of its own.
+    budget
+        One to use in every period, in place of the fitted ones.
+    criterion
+        What the robust allocation minimises, as for `solve`: "worst" or "mean".
+    method, seed, progress
+        As for `solve`.
     constraints
-        With a `Capacity`, ``to_frame()`` gains ``overloaded`` and ``infeasible``. Where no allocation meets the
-        constraints, the last one is kept, and the period still counts. A `MaxMoves` counts from its own
-        allocation in every period.
+        As for `solve`. Where no allocation meets them, the last one is kept, and the period still counts. A `MaxMoves`
+        counts from its own allocation in every period. Under a `Capacity` with a price, each period pays for the
+        overflow that really happened.
+    time_limit
+        Seconds for the whole call, shared among the periods. At the limit, or on Ctrl-C, the result holds the periods
+        that were reached, and says so.
+
+    Returns
+    -------
+    Backtest
+        Of "nominal" and "robust", whose ``promises`` move with the periods. Printed, it says whether the promise held.
+        With a `Capacity`, ``to_frame()`` gains ``overloaded`` and ``infeasible``, and ``loads`` has each hub's loads.
+
+    Raises
+    ------
+    InputError
+        If the history is too short for the horizon or for ``start``, or another argument is not valid.
+    KeyboardInterrupt
+        On Ctrl-C before the first period is tested.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> test = rh.rolling_backtest(network, rh.datasets.example_history(), start=90)
+    >>> test.costs.shape, test.status
+    ((6, 2), 'optimal')
     """
     with Run(time_limit, progress) as run:
         network, risk = as_network(network), as_risk(risk)
         history = as_history(history, network)
         start = _start(start, len(history), checks.whole(horizon, "horizon", 1))
+        budget = None if budget is None else checks.number(budget, "budget")
         forecaster = as_forecaster(history, horizon, season, forecasts, network.demand)
         settings = Settings(method, seed)
-        ledger = Ledger(history)
+        replay, ledger = Replay(network, forecaster, risk, correlated), Ledger(history, risk, criterion)
         decisions: dict[str, Decision] = {}
-        budgets, reached = [], start
+        fitted, reached = [], start
         run.line["task"] = lambda: bar(reached - start, len(history) - start, "periods")
-        for outlook in Replay(network, forecaster, risk, correlated).outlooks(forecaster.origins_from(start), run):
+        for outlook in replay.outlooks(forecaster.origins_from(start), run):
             periods = range(reached, min(outlook.forecast.periods.stop, len(history)))
-            problem = pose(network.replace(demand=outlook.demand), outlook.uncertainty, constraints)
+            uncertainty = outlook.uncertainty if budget is None else outlook.uncertainty.with_budget(budget)
+            problem = pose(network.replace(demand=outlook.demand), uncertainty, constraints, criterion)
             # Twice an even share of the time, since most solves need far less than the hardest.
             share = run.share(2 * len(periods) / (len(history) - reached + len(periods)))
             try:
@@ -77,25 +115,34 @@ def rolling_backtest(
             if run.interrupt.is_set():
                 break
             ledger.record(periods, decisions)
-            budgets.append(outlook.budget)
+            fitted.append(outlook.budget)
             reached = periods.stop
-        if not budgets:
+        if not fitted:
             raise KeyboardInterrupt
     every = "period" if forecasts is not None or horizon == 1 else f"{horizon:,} periods"
     heading = (
         f"Calibrated and solved every {every} on the past alone, from period {start + 1:,} of {len(history):,}, "
-        f"with budgets of {min(each.value for each in budgets):.2f} to {max(each.value for each in budgets):.2f}.\n"
+        f"with {budget_range([each.value for each in fitted] if budget is None else [budget])}.\n"
         f"Cost a period, over {count(reached - start, 'period')}:"
     )
-    notes = []
-    if fell_back := sum(budget.quantile is None for budget in budgets):
-        notes.append(
-            f"In {fell_back:,} of {count(len(budgets), 'calibration')}, the past was too short for this risk, "
-            "and the budget was Student's limit."
-        )
-    if reached < len(history):
-        notes.append(f"Partial: interrupted with {count(len(history) - reached, 'period')} to go.")
-    return ledger.close(risk, heading, notes, "interrupted" if reached < len(history) else "")
+    stopped = run.stopped if reached < len(history) else ""
+    notes = [_about_budgets(fitted, budget), replay.shortcut, _about_stop(stopped, len(history) - reached)]
+    return ledger.close(heading, [*notes, run.noted("")], stopped)
+
+
+def _about_budgets(fitted: list[Budget], given: float | None) -> str:
+    fell_back = sum(budget.quantile is None for budget in fitted)
+    if given is not None or not fell_back:
+        return budget_note(given, [budget.value for budget in fitted])
+    return (
+        f"In {fell_back:,} of {count(len(fitted), 'calibration')}, the past was too short for this risk, "
+        "and the budget was Student's limit."
+    )
+
+
+def _about_stop(stopped: str, periods_left: int) -> str:
+    cause = "interrupted" if stopped == "interrupted" else "the time limit passed"
+    return f"Partial: {cause} with {count(periods_left, 'period')} to go." if stopped else ""
 
 
 def _start(start: Any, periods: int, horizon: int) -> int:
@@ -123,7 +170,8 @@ def _decide(guarded: Problem, settings: Settings, last: dict[str, Decision], run
     certain = guarded.under(None)
     kept = {name: decision.chosen for name, decision in last.items()}
     try:
-        nominal = Solver(certain, settings, repeated=True).solve(run.share(0.5))
+        offers = [] if settings.is_paper or not kept else [kept["nominal"]]
+        nominal = Solver(certain, settings, repeated=True).solve(run.share(0.5), offers=offers)
     except SolveError as error:
         status = _failure(error, certain)
         kept = kept or dict.fromkeys(NAMES, _first_allocation(certain, settings, run))

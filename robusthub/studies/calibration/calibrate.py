@@ -6,7 +6,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import sparse, special
 
 from ...errors import InputError
 from ...history import History, history_on
@@ -16,6 +16,7 @@ from ...support import checks
 from ...support.display import Block, Result, count, percent
 from ...support.labels import quote
 from ...support.run import Run
+from ...support.stack import Stack, check_size
 from ...uncertainty import Ellipsoid, GammaBudget, NormBall, UncertaintySet
 from ...uncertainty.base import as_set
 from .budget import Budget, periods_needed, student_limit
@@ -44,9 +45,27 @@ def budget_for(risk: float, assume: str = "normal") -> float:
 
     Parameters
     ----------
+    risk
+        A probability above 0 and at most 0.5.
     assume
         "normal": normal demand. "bounded": independent lanes with mean u, each within its sigma
         (Hoeffding). "any": any distribution with that covariance (Cantelli).
+
+    Returns
+    -------
+    float
+        The budget, in standard deviations of the cost.
+
+    Raises
+    ------
+    InputError
+        If the risk is out of range, or ``assume`` is none of the three.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> round(rh.budget_for(0.05), 2), round(rh.budget_for(0.05, "any"), 2)
+    (1.64, 4.36)
     """
     risk = as_risk(risk)
     budgets = {
@@ -63,12 +82,25 @@ class Calibration(Result):
 
     Attributes
     ----------
+    network
+        The network or region that was given, with the forecast as its demand.
+    uncertainty
+        An `Ellipsoid` or a `NormBall`, with the fitted budget.
+    risk, periods
+        The risk that was asked for, and the length of the history.
     horizon
         The number of periods that the promise is for. With None, the forecast is the history's mean.
     findings
         In sentences, how the forecast and the budget came about.
     doubt
         Why the promise should not be trusted, or an empty string.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> fitted = rh.calibrate(rh.datasets.example()[0], rh.datasets.example_history(), horizon=1)
+    >>> fitted.periods, fitted.doubt
+    (96, '')
     """
 
     network: Any
@@ -132,8 +164,12 @@ def calibrate(
 
     Parameters
     ----------
+    network
+        A `Network`, or a `Region` whose hubs are yet to be chosen.
     history
         A `History` or a (T, n, n) array, the oldest period first.
+    risk
+        The share of periods that may cost more than the worst case: above 0, and at most 0.5.
     correlated
         True gives an `Ellipsoid`. False gives a `NormBall` with each lane's own deviation, which without a
         horizon is far too small where lanes rise together.
@@ -145,6 +181,28 @@ def calibrate(
     forecasts
         Your own forecast of each period of the history, made ``horizon`` periods ahead. Their errors make
         the set, and the network's demand stays, as your forecast of what comes next.
+    time_limit
+        Seconds. Past periods that a forecast could not be tested on by then are left out, and ``doubt`` says so.
+
+    Returns
+    -------
+    Calibration
+        The network at the forecast, and the set around it. Read its ``doubt``, which is empty if all looks well.
+
+    Raises
+    ------
+    InputError
+        If the history has too few periods for the horizon, its dates are out of order, or it names other nodes.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> fitted = rh.calibrate(network, rh.datasets.example_history(), risk=0.05, horizon=1)
+    >>> round(fitted.uncertainty.budget, 1)
+    1.8
+    >>> rh.solve(fitted.network, fitted.uncertainty).status
+    'optimal'
     """
     run = Run(time_limit)  # It is not entered: half a calibration is no use, so Ctrl-C raises at once.
     if not isinstance(network, Region):
@@ -232,6 +290,33 @@ def simulate(network: Network, uncertainty: UncertaintySet, periods: int, *, see
     """Independent periods of normal demand, with the set's sigma or covariance, cut at zero.
 
     The budget plays no part. The cut raises the mean of a lane whose sigma is near its demand.
+
+    Parameters
+    ----------
+    network
+        Its demand is the mean.
+    uncertainty
+        A `NormBall`, a `GammaBudget` or an `Ellipsoid`.
+    periods
+        How many to draw.
+    seed
+        The same seed gives the same history.
+
+    Returns
+    -------
+    History
+        With the network's nodes, and periods that are numbered from 0.
+
+    Raises
+    ------
+    InputError
+        If the set has no sigma or covariance, or the history would be too large to store.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> rh.simulate(*rh.datasets.example(), 30)
+    History(30 periods, 36 nodes)
     """
     uncertainty = as_set(uncertainty, as_network(network))
     if not isinstance(uncertainty, NormBall | GammaBudget | Ellipsoid):
@@ -240,6 +325,11 @@ def simulate(network: Network, uncertainty: UncertaintySet, periods: int, *, see
             "Give a NormBall, a GammaBudget or an Ellipsoid."
         )
     loadings, rng = uncertainty.loadings(network), np.random.default_rng(checks.whole(seed, "seed"))
-    shifts = rng.standard_normal((checks.whole(periods, "periods", 1), loadings.shape[0]))
-    demands = network.demand + (shifts @ loadings).reshape(periods, *network.demand.shape)
-    return History(demands.clip(0), nodes=network.nodes)
+    lanes = len(np.union1d(np.flatnonzero(network.demand), loadings.indices))
+    check_size(checks.whole(periods, "periods", 1) * lanes, f"A history of {periods:,} periods", "Give fewer periods.")
+    layers = []
+    for _ in range(periods):
+        shift = rng.standard_normal(loadings.shape[0])
+        demand = network.demand + (shift @ loadings).reshape(network.demand.shape)
+        layers.append(Stack.of(demand.clip(0)[None]).matrix)
+    return History(Stack(sparse.vstack(layers, format="csr")), nodes=network.nodes)

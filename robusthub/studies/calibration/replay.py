@@ -14,12 +14,15 @@ from ...support.stack import check_size
 from ...uncertainty import UncertaintySet
 from .budget import Budget, fit_budget, look_back
 from .forecaster import Forecast, Forecaster, dense_row
+from .lanes import LanesInUse
 from .spread import KEPT, ForecastError, Spread
 
 #: A deviation that rests on fewer errors is too unsure to measure a score by.
 SETTLED = 4
 #: A deviation below this share of the cost is no more than rounding.
 SMALLEST_DEVIATION = 1e-9
+#: How many steps of work may follow the deadline: about a third of a second.
+OVERTIME = 350_000_000
 
 
 class Outlook(NamedTuple):
@@ -32,27 +35,14 @@ class Outlook(NamedTuple):
 
 
 class Replay:
-    """Goes through a history once, and carries its forecasts, their errors and their scores forward.
+    """Goes through a history once, and carries its forecasts, their errors and their scores forward."""
 
-    Parameters
-    ----------
-    budget
-        One to use in place of the fitted ones.
-    """
-
-    def __init__(
-        self,
-        network: Network | Region,
-        forecaster: Forecaster,
-        risk: float,
-        correlated: bool,
-        budget: float | None = None,
-    ) -> None:
+    def __init__(self, network: Network | Region, forecaster: Forecaster, risk: float, correlated: bool) -> None:
         periods, lanes = forecaster.amounts.shape
         remedy = "Give a history with fewer nodes."
         check_size(min(KEPT + forecaster.horizon, periods) * lanes, f"The errors of {lanes:,} lanes", remedy)
         self._network, self._forecaster = network, forecaster
-        self._risk, self._correlated, self._budget = risk, correlated, budget
+        self._risk, self._correlated = risk, correlated
         self._errors: deque[ForecastError] = deque(maxlen=KEPT + forecaster.horizon - 1)
         self._scores: list[list[float]] = [[] for _ in range(periods)]
         self._skipped = 0
@@ -70,18 +60,24 @@ class Replay:
     def outlooks(self, origins: range, run: Run) -> Iterator[Outlook]:
         """The outlook at each of some origins. None depends on a later period.
 
-        Once the run has stopped, only the last few origins before the first of these are tested.
+        Ctrl-C ends them at once. After the deadline they go on for `OVERTIME`, which sees a small history through.
+        Then they end too, but the first is always given: the last few periods before it are tested, and no others.
         """
-        horizon = self._forecaster.horizon
+        horizon, lanes = self._forecaster.horizon, self._forecaster.lanes
         first_scored = origins[0] - look_back(self._risk) - horizon
+        overtime = 0
         for erred, forecast in enumerate(self._forecaster.forecasts(), 1 - horizon):
+            if run.interrupt.is_set() or (overtime > OVERTIME and forecast.origin > origins[0]):
+                return
             if forecast.origin < first_scored - KEPT - horizon:
                 continue
-            if run.stopped and forecast.origin < origins[0] - SETTLED - horizon:
+            if overtime > OVERTIME and forecast.origin < origins[0] - SETTLED - horizon:
                 self._skipped += 1
                 continue
+            if run.stopped:
+                overtime += _steps(lanes, forecast.origin in origins)
             demand = forecast.demand()
-            costs = self._forecaster.lanes.route_costs(self._network, demand)
+            costs = lanes.route_costs(self._network, demand)
             errors = [error for error in self._errors if error.period < forecast.origin][-KEPT:]
             if forecast.origin in origins:
                 yield self._outlook(forecast, demand, costs, Spread(errors, self._correlated), erred)
@@ -101,8 +97,7 @@ class Replay:
         uses = np.bincount(
             amounts.indices[amounts.indptr[known - recent] : amounts.indptr[known]], minlength=len(lanes)
         )
-        size = budget.value if self._budget is None else self._budget
-        uncertainty = spread.as_set(budget.value, lanes, demand, costs, is_rare=2 * uses < recent).with_budget(size)
+        uncertainty = spread.as_set(budget.value, lanes, demand, costs, is_rare=2 * uses < recent)
         return Outlook(forecast, lanes.square(demand), uncertainty, budget)
 
     def _score(self, forecast: Forecast, demand: np.ndarray, costs: np.ndarray, deviation: float) -> None:
@@ -121,3 +116,8 @@ class Replay:
             error -= demand
             added = error * costs
             self._errors.append(ForecastError(period, error, added.sum(), added @ added))
+
+
+def _steps(lanes: LanesInUse, has_outlook: bool) -> int:
+    """About what one origin takes. An outlook counts with the hurried solves that follow it."""
+    return 4_000_000 + 1_000 * len(lanes) + 150 * lanes.n**2 if has_outlook else 500_000 + 50 * len(lanes)
