@@ -155,9 +155,9 @@ def test_past_the_deadline_a_long_test_ends_with_the_periods_reached(monkeypatch
 def test_with_no_time_at_all_the_first_period_is_tested_on_a_few_errors(monkeypatch):
     monkeypatch.setattr(replay, "OVERTIME", -1)
     result = rh.rolling_backtest(NETWORK, history_of(noisy(60)), time_limit=0)
-    assert len(result.costs) == 1 and "left 14 past periods untested" in str(result)
+    assert len(result.costs) == 1 and "left 15 past periods untested" in str(result)
     fitted = rh.calibrate(NETWORK, history_of(noisy(60)), horizon=1, time_limit=0)
-    assert "left 54 past periods untested" in fitted.doubt and "Student" in str(fitted)
+    assert "left 55 past periods untested" in fitted.doubt and "Student" in str(fitted)
 
 
 def test_ctrl_c_is_heard_while_the_early_periods_are_replayed(monkeypatch):

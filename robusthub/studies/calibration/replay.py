@@ -61,21 +61,22 @@ class Replay:
         """The outlook at each of some origins. None depends on a later period.
 
         Ctrl-C ends them at once. After the deadline they go on for `OVERTIME`, which sees a small history through.
-        Then they end too, but the first is always given: the last few periods before it are tested, and no others.
+        The first is always given, even if it must rest on only a few past periods.
         """
         horizon, lanes = self._forecaster.horizon, self._forecaster.lanes
         first_scored = origins[0] - look_back(self._risk) - horizon
-        overtime = 0
+        spare = OVERTIME
         for erred, forecast in enumerate(self._forecaster.forecasts(), 1 - horizon):
-            if run.interrupt.is_set() or (overtime > OVERTIME and forecast.origin > origins[0]):
+            ahead = origins[0] - forecast.origin
+            if run.interrupt.is_set() or (spare < 0 and ahead < 0):
                 return
             if forecast.origin < first_scored - KEPT - horizon:
                 continue
-            if overtime > OVERTIME and forecast.origin < origins[0] - SETTLED - horizon:
-                self._skipped += 1
-                continue
             if run.stopped:
-                overtime += _steps(lanes, forecast.origin in origins)
+                if ahead > 0 and not self._is_worth_testing(ahead, spare):
+                    self._skipped += 1
+                    continue
+                spare -= _outlook_steps(lanes) if forecast.origin in origins else _testing_steps(lanes)
             demand = forecast.demand()
             costs = lanes.route_costs(self._network, demand)
             errors = [error for error in self._errors if error.period < forecast.origin][-KEPT:]
@@ -86,6 +87,11 @@ class Replay:
             if forecast.origin >= first_scored and len(errors) >= SETTLED:
                 self._score(forecast, demand, costs, Spread(errors, self._correlated).deviation)
             self._keep_error(forecast.periods[-1], demand, costs)
+
+    def _is_worth_testing(self, ahead: int, spare: int) -> bool:
+        """Whether an origin, so far before the first outlook, gives one of the last errors or fits the spare steps."""
+        horizon, lanes = self._forecaster.horizon, self._forecaster.lanes
+        return horizon <= ahead < horizon + SETTLED or ahead * _testing_steps(lanes) + _outlook_steps(lanes) <= spare
 
     def _outlook(
         self, forecast: Forecast, demand: np.ndarray, costs: np.ndarray, spread: Spread, erred: int
@@ -118,6 +124,11 @@ class Replay:
             self._errors.append(ForecastError(period, error, added.sum(), added @ added))
 
 
-def _steps(lanes: LanesInUse, has_outlook: bool) -> int:
-    """About what one origin takes. An outlook counts with the hurried solves that follow it."""
-    return 4_000_000 + 1_000 * len(lanes) + 150 * lanes.n**2 if has_outlook else 500_000 + 50 * len(lanes)
+def _testing_steps(lanes: LanesInUse) -> int:
+    """About what it takes to test one forecast."""
+    return 500_000 + 50 * len(lanes)
+
+
+def _outlook_steps(lanes: LanesInUse) -> int:
+    """About what an outlook takes, with the hurried solves that follow it."""
+    return 4_000_000 + 1_000 * len(lanes) + 150 * lanes.n**2

@@ -108,6 +108,7 @@ function showLanes({ range, worst, reachesNegative }) {
 function showBacktest({ periods, columns, rows, method, findings }) {
   const headings = { name: "Allocation", mean: "Mean cost", p95: "95th percentile", max: "Highest", cost: "Promise" };
   Object.assign(headings, { exceeded: "Periods above the promise", overloaded: "Overloaded", infeasible: "Infeasible" });
+  headings.overflow_cost = "Mean overflow cost";
   const kind = (name) => (name === "name" ? "" : ["p95", "max", "cost"].includes(name) ? "number minor" : "number");
   fillTable(byId("outcomes"), columns.map((name) => [headings[name] ?? name, kind(name)]), rows);
   const scope = `The cost in each of ${count(periods.length, "period")}. It does not follow the slider.`;
