@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,19 +13,6 @@ from .linear_rows import LinearRows
 
 #: What an InfeasibleError says, whichever model found it out.
 IMPOSSIBLE = "No allocation meets the constraints. Loosen them, or allow more hubs."
-
-
-class HubNorms(NamedTuple):
-    """For the 0/1 vector x of each hub's nodes, ``by_node @ x + radius * (x @ gram @ x) ** root`` has a limit.
-
-    A local search can keep such a sum up to date as nodes move, which is better than knowing only its cuts.
-    """
-
-    by_node: np.ndarray
-    gram: np.ndarray
-    radius: float
-    root: float
-    limit: np.ndarray
 
 
 class Constraint:
@@ -65,7 +52,3 @@ class Constraint:
     def withstood_budget(self, chosen: np.ndarray) -> float:
         """A budget beyond which an allocation does not meet it. Where that is the last one, it saves a bisection."""
         return math.inf
-
-    def hub_norms(self) -> HubNorms | None:
-        """All its `excesses` at once, if they have that form."""
-        return None

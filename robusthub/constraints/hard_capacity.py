@@ -14,14 +14,11 @@ from ..support.tolerances import is_overloaded
 from ..terms.bound_set import BoundSet
 from ..terms.excess import Excess
 from ..terms.loads import node_loads
-from .base import Constraint, HubNorms
+from .base import Constraint
 from .hub_limits import HubLimits
 from .linear_rows import LinearRows
 from .max_moves import MoveLimit
 from .shortfalls import Count
-
-# Above this, powers of the nodes' sizes lose too many digits.
-LARGEST_POWER = 8
 
 
 class HardCapacity(Constraint):
@@ -82,16 +79,3 @@ class HardCapacity(Constraint):
         unit = demands.uncertainty.with_budget(min(demands.uncertainty.max_budget, 1.0))
         room, growth = self.limits.limit - loads.nominal(chosen), loads.protection(chosen, unit) / unit.budget
         return float(np.min(room[growth > 0].clip(0) / growth[growth > 0], initial=math.inf))
-
-    def hub_norms(self) -> HubNorms | None:
-        """Under a 2-norm the worst loads have that form. Where nodes vary independently, other norms serve too."""
-        demands = self._guarded
-        if demands is None or demands.norm is None:
-            return None
-        loads, q, limit = demands.loads(self.limits.counts), demands.norm, self.limits.limit
-        if loads.sizes is None:
-            return HubNorms(loads.by_node, loads.gram, demands.radius, 0.5, limit) if q == 2 else None
-        if q > LARGEST_POWER:
-            return None
-        largest = loads.sizes.max()
-        return HubNorms(loads.by_node, np.diag((loads.sizes / largest) ** q), demands.radius * largest, 1 / q, limit)

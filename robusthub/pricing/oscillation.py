@@ -1,7 +1,7 @@
 """The repair's search: moves and swaps under fines that rise and fall.
 
 At each local optimum the fines of the broken limits rise. If there are none, all fines fall, so that the search
-crosses the border of the feasible allocations again and again.
+crosses the border of the feasible allocations again and again. The fine of a limit that has a price swings about it.
 """
 
 from typing import Any, NamedTuple
@@ -33,6 +33,8 @@ class FinedLimits(NamedTuple):
     #: By how much each limit is passed, and the fine for a unit of that.
     over: np.ndarray
     fines: np.ndarray
+    #: What a unit over each of the last limits really costs. Those before them are hard.
+    prices: np.ndarray
 
 
 class Step(NamedTuple):
@@ -43,20 +45,41 @@ class Step(NamedTuple):
     partner: int
 
 
+class Progress(NamedTuple):
+    """The change in cost since the start, that of the best feasible allocation, and the local optima met."""
+
+    cost: float = 0.0
+    best_cost: float = np.inf
+    optima: int = 0
+
+
 @kernel
-def oscillate(nodes: Movable, limits: FinedLimits, cones: Cones, best: np.ndarray, steps: int) -> bool:
-    """Put the cheapest feasible hubs found into ``best``. Returns whether there were any."""
+def oscillate(
+    nodes: Movable,
+    limits: FinedLimits,
+    cones: Cones,
+    best: np.ndarray,
+    progress: Progress,
+    steps: int,
+    most_optima: int,
+) -> Progress:
+    """Go on for some steps, and put the cheapest feasible hubs found into ``best``."""
     m, k = nodes.costs.shape
     over, fines, first_cone = limits.over, limits.fines, len(limits.over) - len(cones.linear)
-    cost, best_cost, optima = 0.0, np.inf, 0
-    while steps > 0 and optima < 30 + 5 * m:
+    hard = len(over) - len(limits.prices)
+    cost, best_cost, optima = progress
+    while steps > 0 and optima < most_optima:
         for hub in range(len(cones.linear)):
             over[first_cone + hub] = overload(cones, hub, NOBODY, NOBODY)
-        total_fine = 0.0
+        total_fine, paid, is_feasible = 0.0, 0.0, True
         for r in range(len(over)):
             total_fine += fines[r] * max(over[r], 0.0)
-        if total_fine == 0 and cost < best_cost:
-            best_cost = cost
+            if r < hard:
+                is_feasible &= over[r] <= 0
+            else:
+                paid += limits.prices[r - hard] * max(over[r], 0.0)
+        if is_feasible and cost + paid < best_cost:
+            best_cost = cost + paid
             for a in range(m):
                 best[a] = nodes.chosen[a]
 
@@ -71,15 +94,23 @@ def oscillate(nodes: Movable, limits: FinedLimits, cones: Cones, best: np.ndarra
             cost += _make_move(nodes, limits, cones, step.node, step.hub)
             if step.partner >= 0:
                 cost += _make_move(nodes, limits, cones, step.partner, origin)
-            continue
-        optima += 1
-        for r in range(len(over)):
-            jitter = (optima * 7 + r * 3) % 11 / 50  # Uneven steps keep it out of short cycles.
-            if total_fine == 0:
-                fines[r] *= 0.6 + jitter
-            elif over[r] > 0:
-                fines[r] *= 1.2 + jitter
-    return best_cost < np.inf
+        else:
+            optima += 1
+            _change_fines(limits, optima, is_feasible)
+    return Progress(cost, best_cost, optima)
+
+
+@kernel
+def _change_fines(limits: FinedLimits, optima: int, is_feasible: bool) -> None:
+    hard = len(limits.over) - len(limits.prices)
+    for r in range(len(limits.over)):
+        jitter = (optima * 7 + r * 3) % 11 / 50  # Uneven steps keep it out of short cycles.
+        if r >= hard:
+            limits.fines[r] = limits.prices[r - hard] * (0.6 + 4 * jitter if optima % 2 else 1.0)
+        elif is_feasible:
+            limits.fines[r] *= 0.6 + jitter
+        elif limits.over[r] > 0:
+            limits.fines[r] *= 1.2 + jitter
 
 
 @kernel
@@ -126,7 +157,7 @@ def _best_swap(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: fl
 @kernel
 def _move_in_rows(limits: FinedLimits, old: int, new: int) -> float:
     """Take one choice out of the rows, and put another in. Returns the change in the fines."""
-    start, row, weight, over, fines = limits
+    start, row, weight, over, fines, _ = limits
     change = 0.0
     for choice, sign in (old, -1.0), (new, 1.0):
         for e in range(start[choice], start[choice + 1]):

@@ -77,6 +77,23 @@ class Uncertain(NamedTuple):
         return self._replace(nominal=factor * self.nominal, weight=factor * self.weight)
 
 
+class HubNorm(NamedTuple):
+    """A function of the 0/1 vector x of one hub's nodes, which a local search can keep up to date as they move.
+
+    With the excess ``e = by_node @ x - limit`` and the spread ``s = radius * (x @ gram @ x) ** root``, it is
+    ``price * (e + s)``, or if ``is_mean``, ``price * (e + sqrt(e^2 + s^2)) / 2``.
+    """
+
+    hub: int
+    by_node: np.ndarray
+    limit: float
+    gram: np.ndarray | None = None
+    radius: float = 0.0
+    root: float = 0.5
+    price: float = 1.0
+    is_mean: bool = False
+
+
 class Term(ABC):
     """A convex function of the allocation. In the cost, the part of it that is above 0 is paid.
 
@@ -102,6 +119,10 @@ class Term(ABC):
     @abstractmethod
     def expression(self, x: Any) -> Any:
         """The function of the (n, k) CVXPY expression x: a convex expression, or an `Uncertain`."""
+
+    def hub_norm(self) -> HubNorm | None:
+        """The same function in that form, if it has it. Good allocations are then found sooner."""
+        return None
 
     def over(self, demands: BoundSet) -> Self:
         """The same function against another set of demands, or at another budget."""

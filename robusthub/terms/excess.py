@@ -6,9 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from .base import Plane, Term, Uncertain
+from .base import HubNorm, Plane, Term, Uncertain
 from .bound_set import BoundSet
 from .loads import Loads
+
+# Above this, powers of the nodes' sizes lose too many digits.
+LARGEST_POWER = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Excess(Term):
         at_forecast = float(self.loads.by_node[at_hub].sum()) - self.limit
         if self.is_nominal:
             return at_forecast, 0.0
-        return at_forecast, self.demands.uncertainty.protection(self.loads.loadings @ at_hub.astype(float))
+        return at_forecast, self.demands.uncertainty.protection(self.loads.exposure(at_hub.astype(float)))
 
     def tangent(self, x: np.ndarray) -> Plane:
         return Plane(self.loads.by_node + self.protection_by_node(x), -self.limit, self.hub)
@@ -59,7 +62,7 @@ class Excess(Term):
         if self.is_nominal or not loads.loadings.nnz:
             return np.zeros(len(shares))
         if loads.sizes is None:
-            return self.demands.uncertainty.worst_shift(loads.loadings @ shares) @ loads.loadings
+            return loads.change(self.demands.uncertainty.worst_shift(loads.exposure(shares)))
         # The nodes vary independently, so the protection is submodular. Its convex envelope comes from adding the
         # nodes one by one, largest share first (Edmonds). Between allocations that is stronger than any one demand.
         order, q = np.argsort(-shares, kind="stable"), self.demands.norm
@@ -72,6 +75,17 @@ class Excess(Term):
         weights = np.empty(len(order))
         weights[order] = np.diff(norms, prepend=0) * self.demands.radius
         return weights
+
+    def hub_norm(self) -> HubNorm | None:
+        """Under a 2-norm the excess has that form. Where nodes vary independently, other norms serve too."""
+        loads, q = self.loads, self.demands.norm
+        at_forecast = HubNorm(self.hub, loads.by_node, self.limit)
+        if self.is_nominal or not loads.loadings.count_nonzero():
+            return at_forecast
+        if q is None or (q != 2 and loads.sizes is None) or q > LARGEST_POWER:
+            return None
+        gram, unit = loads.gram
+        return at_forecast._replace(gram=gram, radius=self.demands.radius * unit, root=1 / q)
 
     def expression(self, x: Any) -> Uncertain:
         loads, at_hub = self.loads, x[:, self.hub]

@@ -1,5 +1,6 @@
 """The load of each hub, at the forecast and in its worst case."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..uncertainty.norms import group_norms
 
 #: The ways of counting a load, and the ends of a lane that each counts: 0 is its origin, 1 its destination.
 COUNTS = {"outgoing": (0,), "incoming": (1,), "both": (0, 1)}
+FEW_LOADINGS = 100_000
 
 
 def node_loads(demand: np.ndarray, counts: str) -> np.ndarray:
@@ -35,6 +37,7 @@ class Loads:
         self, network: Network, counts: str, lane_loadings: sparse.csr_array, pooling_norm: float | None
     ) -> None:
         n, self._k = network.allowed.shape
+        self._norm = pooling_norm
         self.by_node = node_loads(network.demand, counts)
         ends, shape = np.divmod(lane_loadings.indices, n), (lane_loadings.shape[0], n)
         loadings = sparse.csr_array(shape)
@@ -49,9 +52,28 @@ class Loads:
             self.sizes = abs(self.loadings).sum(axis=0)
 
     @cached_property
-    def gram(self) -> np.ndarray:
-        """(n, n) products of the nodes' loadings: the squared 2-norm of a hub's exposure is ``x_s @ gram @ x_s``."""
-        return (self.loadings.T @ self.loadings).toarray()
+    def gram(self) -> tuple[np.ndarray, float]:
+        """An (n, n) G and a unit, with which the q-norm of a hub's exposure is ``unit * (x_s @ G @ x_s) ** (1 / q)``.
+
+        That holds for q = 2, and for any q where there are `sizes`.
+        """
+        if self.sizes is None:
+            return (self.loadings.T @ self.loadings).toarray(), 1.0
+        unit = float(self.sizes.max())
+        return np.diag((self.sizes / unit) ** self._norm), unit
+
+    def exposure(self, shares: np.ndarray) -> np.ndarray:
+        """The exposure of a hub at which the nodes have these (n,) shares."""
+        return self._matrix @ shares
+
+    def change(self, shift: np.ndarray) -> np.ndarray:
+        """(n,) what a shift adds to each node's load."""
+        return shift @ self._matrix
+
+    @cached_property
+    def _matrix(self) -> np.ndarray | sparse.csr_array:
+        """The loadings, as an array if they are few: a sparse product is then mostly overhead."""
+        return self.loadings.toarray() if math.prod(self.loadings.shape) <= FEW_LOADINGS else self.loadings
 
     def nominal(self, chosen: np.ndarray) -> np.ndarray:
         """(k,) loads at the forecast."""

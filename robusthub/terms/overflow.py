@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..uncertainty import NormBall
-from .base import Plane, Term, Uncertain
+from .base import HubNorm, Plane, Term, Uncertain
 from .bound_set import BoundSet
 from .excess import Excess
 
@@ -46,6 +46,10 @@ class Overflow(Term):
         weights, constant, hub = self.excess.tangent(x)
         return Plane(self.price * weights, self.price * constant, hub)
 
+    def hub_norm(self) -> HubNorm | None:
+        norm = self.excess.hub_norm()
+        return norm and norm._replace(price=self.price)
+
     def expression(self, x: Any) -> Uncertain:
         return self.excess.expression(x).times(self.price)
 
@@ -80,6 +84,10 @@ class MeanOverflow(Overflow):
         by_excess, by_deviation = _slopes(loads @ shares - excess.limit, deviations @ shares)
         weights = by_excess * loads + by_deviation * deviations
         return Plane(self.price * weights, -self.price * by_excess * excess.limit, excess.hub)
+
+    def hub_norm(self) -> HubNorm | None:
+        norm = super().hub_norm()
+        return norm and norm._replace(is_mean=True)
 
     def expression(self, x: Any) -> Uncertain:
         import cvxpy as cp

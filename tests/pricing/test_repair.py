@@ -11,6 +11,7 @@ from robusthub.support.run import Run
 
 from ..constraints.brute_force import COUNTS, worst_loads
 from ..support import costs_of, every_allocation, every_set, small_network
+from ..terms.brute_force import priced_costs
 
 
 def repaired(problem, start):
@@ -44,3 +45,19 @@ def test_it_swaps_where_no_single_move_fits():
     costs = np.array([[0.0, 9], [9, 0]])
     network = rh.Network(np.eye(2), costs, np.zeros((2, 2)))
     assert repaired(pose(network, None, rh.Capacity(1)), np.array([1, 0])).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize(("kind", "criterion"), [(0, "worst"), (2, "worst"), (7, "worst"), (3, "mean"), (7, "mean")])
+def test_it_follows_a_priced_overflow_to_its_least(kind, criterion):
+    """It sees the transport at the forecast, so that is what it is held to."""
+    misses = 0
+    for seed in range(2, 22, 4):
+        network, sigma = small_network(seed, n=7, k=3)
+        uncertainty, allocations = every_set(seed, network, sigma)[kind], every_allocation(network)
+        capacity = rh.Capacity(network.demand.sum() / 3, overflow_price=8)
+        costs = (
+            costs_of(network, allocations)[0] + priced_costs(network, allocations, uncertainty, capacity, criterion)[2]
+        )
+        found = repaired(pose(network, uncertainty, capacity, criterion), allocations[costs.argmax()])
+        misses += costs[(allocations == found).all(axis=1)].item() > costs.min() * (1 + 1e-9)
+    assert misses <= 1
