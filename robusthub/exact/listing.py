@@ -65,8 +65,18 @@ class Packing(NamedTuple):
     weight: np.ndarray
     #: (nodes + 1, rows): the most that the nodes from each on can still add to each row.
     reach: np.ndarray
-    #: What a unit of each row's unused limit adds to the cost.
+    #: What a unit of each row's unused limit adds to the cost, and what a unit over it does: `HUGE` if it is hard.
     prices: np.ndarray
+    fines: np.ndarray
+
+
+class ListedRows(NamedTuple):
+    """(rows, choices) ``weights @ x`` against ``spare``. A unit under it costs its price, and one over it its fine."""
+
+    weights: np.ndarray
+    spare: np.ndarray
+    prices: np.ndarray
+    fines: np.ndarray
 
 
 class Trail(NamedTuple):
@@ -81,9 +91,7 @@ class Trail(NamedTuple):
 
 
 class Listing:
-    """The allocations of a table that meet ``weights @ x <= spare``, heaviest node first.
-
-    An allocation's cost is the table's, plus ``row_prices`` times what it leaves unused of the limits.
+    """The allocations of a table, heaviest node first. An allocation's cost is the table's, plus that of the rows.
 
     Attributes
     ----------
@@ -91,7 +99,8 @@ class Listing:
         Whether every allocation below the cutoff has been given.
     """
 
-    def __init__(self, ascent: Ascent, weights: np.ndarray, spare: np.ndarray, row_prices: np.ndarray) -> None:
+    def __init__(self, ascent: Ascent, rows: ListedRows) -> None:
+        weights, spare, row_prices, fines = rows
         table = self._table = ascent.table
         first = table.start[:-1].astype(np.intp)
         lightest = np.minimum.reduceat(weights, first, axis=1)
@@ -99,8 +108,8 @@ class Listing:
         rounding = 4 * rounding_share(len(first)) * abs(lightest).sum(axis=1)
         weights, spare = weights - lightest[:, table.owner], spare - lightest.sum(axis=1) + rounding
         heaviest = np.maximum.reduceat(weights, first, axis=1)
-        matters = (heaviest.sum(axis=1) > spare) | (row_prices > 0)
-        weights, spare, heaviest = weights[matters], spare[matters], heaviest[matters]
+        matters = ((heaviest.sum(axis=1) > spare) & (fines > 0)) | (row_prices > 0)
+        weights, spare, heaviest, fines = weights[matters], spare[matters], heaviest[matters], fines[matters]
 
         pairs, own, self._bound = _costs_above_bound(table, ascent.messages)
         heft = (heaviest / (heaviest.sum(axis=1, keepdims=True) + 1e-300)).max(axis=0, initial=0.0)
@@ -115,11 +124,11 @@ class Listing:
         reach = np.zeros((len(first) + 1, len(spare)))
         reach[:-1] = heaviest.T[node_order[::-1]].cumsum(axis=0)[::-1]
         entries = np.searchsorted(choice, np.arange(len(own) + 1)), row.copy(), weights[row, self._order[choice]]
-        self._packing = Packing(*entries, reach + 2 * rounding[matters], row_prices[matters])
+        self._packing = Packing(*entries, reach + 2 * rounding[matters], row_prices[matters], fines)
         self._trail = _trail(len(first), len(own), len(spare))
-        self._trail.costs[0] = np.where((weights > spare[:, None]).any(axis=0), HUGE, own)[self._order]
+        self._trail.costs[0] = np.where((weights > spare[:, None])[fines == HUGE].any(axis=0), HUGE, own)[self._order]
         self._trail.spare[0] = spare
-        self._depth = -1 if (spare < 0).any() else 0
+        self._depth = -1 if (spare[fines == HUGE] < 0).any() else 0
 
     @property
     def is_complete(self) -> bool:
@@ -171,7 +180,7 @@ def _descend(
 ) -> tuple[int, int, bool]:
     """Go on until an allocation costs less than ``room``. Returns the depth, the steps left, and whether one did.
 
-    Each choice made adds its pair costs to the later nodes' choices, and strikes out those that break a row.
+    Each choice made adds its pair costs to the later nodes' choices, and strikes out those that the rows make too dear.
     """
     costs, spent, rest, spare, picks = trail
     nodes = len(picks)
@@ -192,19 +201,20 @@ def _descend(
         bound = total
         for r in range(spare.shape[1]):
             bound += packing.prices[r] * max(spare[below, r] - packing.reach[below, r], 0.0)
+            bound += _fine(packing, r, -spare[below, r])
         steps -= 10 + 2 * spare.shape[1]
 
-        node, later = below, 0.0
+        node, later, before = below, 0.0, bound
         while node < nodes and bound < room:
             least = HUGE
             for c in range(start[node], start[node + 1]):
-                cost = costs[depth, c] + pairs[pick, c]
-                if total + cost < room:
+                cost = fined = costs[depth, c] + pairs[pick, c]
+                if before + cost < room:
                     for e in range(packing.start[c], packing.start[c + 1]):
-                        if packing.weight[e] > spare[below, packing.row[e]]:
-                            cost = HUGE
-                costs[below, c] = cost
-                least = min(least, cost)
+                        r = packing.row[e]
+                        fined += _fine(packing, r, packing.weight[e] - max(spare[below, r], 0.0))
+                costs[below, c] = cost if before + fined < room else HUGE
+                least = min(least, fined)
             steps -= 3 * (start[node + 1] - start[node])
             bound += least
             later += least if node > below else 0.0
@@ -216,9 +226,16 @@ def _descend(
     return depth, steps, False
 
 
+@finite_kernel
+def _fine(packing: Packing, row: int, over: float) -> float:
+    if over <= 0:
+        return 0.0
+    return HUGE if packing.fines[row] == HUGE else packing.fines[row] * over
+
+
 def _exercise() -> None:
     whole = np.zeros(2, dtype=np.intp)
-    packing = Packing(whole, whole, np.zeros(2), np.zeros((2, 1)), np.zeros(1))
+    packing = Packing(whole, whole, np.zeros(2), np.zeros((2, 1)), np.zeros(1), np.zeros(1))
     _descend(np.zeros((1, 1)), whole, packing, _trail(1, 1, 1), -1, 0.0, 0)
 
 

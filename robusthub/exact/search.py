@@ -218,9 +218,12 @@ class Search:
         """Descend from allocations that use one, two or three hubs, where hard optima often lie."""
         self._restarted, root = True, self._root
         subsets = (subset for size in (1, 2, 3) for subset in itertools.combinations(range(self._k), size))
+        dear = abs(root.own).max()
         for subset in itertools.islice(subsets, 400):
             if not self._run.stopped:
-                self._offer(root, root.own + np.where(np.isin(root.hubs, subset), 0, abs(root.own).max()))
+                surcharge = np.full(self._k, dear)
+                surcharge[list(subset)] = 0
+                self._offer(root, root.own + surcharge[root.hubs])
 
     def _offer(self, table: Table, scores: np.ndarray) -> None:
         """Descend from each node's choice with the least score, and keep the result if it is the best."""

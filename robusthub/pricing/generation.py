@@ -10,12 +10,14 @@ from ..support.run import Run
 from .goals import Goal
 from .master import Hinges, Mix, solve_master
 from .oracle import Oracle, Priced
-from .planes import Planes
+from .planes import NO_PLANES, Planes
 from .rows import Rows, excess, rows_of_planes
 from .shifts import Column, Shifts
 
 # The bound is good enough when more work could close only this share of what it lacks.
-CLOSE_ENOUGH = 0.1
+CLOSE_ENOUGH = 0.3
+# A shift or a plane is learnt only if it would close this share of what the bound lacks.
+LEARNING_SHARE = 0.03
 # The penalty on a broken row starts near the mean cost of a unit of its weight, and may grow to this many times that.
 LARGEST_PENALTY = 1e5
 # A column that costs this many times the cutoff would only spoil the master's numbers.
@@ -31,6 +33,8 @@ class Learnt(NamedTuple):
     rows: Rows
     planes: Planes
     columns: list[Column]
+    #: By how much the parent's bound fell short of the cutoff. It tells how exact the first round need be.
+    lacking: float = 0.0
 
 
 class Generation:
@@ -38,8 +42,8 @@ class Generation:
 
     Attributes
     ----------
-    best
-        The search that gave the highest bound.
+    best, best_planes
+        The search that gave the highest bound, and the planes in its tangent.
     shares
         The share of each of the ``columns`` in the last mix.
     """
@@ -47,12 +51,15 @@ class Generation:
     def __init__(self, goal: Goal, shifts: Shifts, oracle: Oracle, alive: np.ndarray, start: Learnt, run: Run) -> None:
         self._goal, self._shifts, self._oracle, self._run = goal, shifts, oracle, run
         self.alive = alive
-        self.rows, self.planes, self.columns = start
+        self.rows, self.planes, self.columns, self._parent_lacking = start
         self.shares = np.full(len(self.columns), 1 / len(self.columns))
         self.best: Priced | None = None
+        self.best_planes = NO_PLANES
         self._penalty = 1.0
         self._mix_cost = math.inf  # The least cost of a feasible mix, which no bound here can pass.
         self._rounds = 0
+        # A ball's worst shift hardly moves within a branch, and each look at it is a pass over all the loadings.
+        self._knows_the_ball = False
 
     @property
     def bound(self) -> float:
@@ -94,10 +101,13 @@ class Generation:
     def _round(self, raise_bound: Callable[[float], None]) -> bool:
         """Solve the master, learn from its mix, and price. Returns whether another round could do better."""
         goal, mix = self._goal, self._mix()
-        tangent = self.planes.added_to(self._shifts.tangent(mix.shift_weights), mix.plane_weights)
+        planes = self.planes.mixed(mix.plane_weights)
+        tangent = planes.added_to(self._shifts.tangent(mix.shift_weights))
         self._shifts.make_room(mix.shift_weights)
         lacking = goal.cutoff - max(self.bound, 0.0)
-        learnt = self._learn(mix, tolerance=max(1e-3 * lacking if self.best else 0.0, 1e-11 * goal.cutoff))
+        learnt = self._learn(
+            mix, max(LEARNING_SHARE * (lacking if self.best else self._parent_lacking), 1e-11 * goal.cutoff)
+        )
         if self._is_good_enough() or (learnt and self._rounds == 1):
             return True
 
@@ -107,7 +117,7 @@ class Generation:
             tangent, self.rows, row_prices, self.alive, start, goal.cutoff, accuracy, self._run, raise_bound
         )
         if priced.bound > self.bound or self.best is None:
-            self.best = priced
+            self.best, self.best_planes = priced, planes
             raise_bound(priced.bound)
         if priced.bound >= goal.cutoff or priced.note:
             return False
@@ -123,7 +133,11 @@ class Generation:
     def _learn(self, mix: Mix, tolerance: float) -> bool:
         """Add the shift, the planes and the cuts that the master lacks at its mix. Returns whether there were any."""
         problem, x, planes = self._goal.problem, self.fractional, self.planes
-        protection, new_shift = self._shifts.learn(self.columns, self.shares, tolerance)
+        if self._knows_the_ball:
+            protection, new_shift = self._shifts.protection(self._shifts.costs(self.columns)[1] @ self.shares), False
+        else:
+            protection, new_shift = self._shifts.learn(self.columns, self.shares, tolerance)
+            self._knows_the_ball = self._shifts.radius is not None and not new_shift
         cost = protection + float(np.array([column.nominal for column in self.columns]) @ self.shares)
         if problem.terms:
             self.planes, cost_of_terms = planes.learn(problem.terms, x, self.excess_of_mix(planes.rows), tolerance)
@@ -173,15 +187,15 @@ class Generation:
 
     def _add(self, chosen: np.ndarray) -> bool:
         """Add an allocation as a column, and offer it if it may serve. Returns whether it is new."""
-        if any(np.array_equal(chosen, column.chosen) for column in self.columns):
+        if (np.array([column.chosen for column in self.columns]) == chosen).all(axis=1).any():
             return False
         column = Column(chosen)
         self.columns = [*self.columns, column]
         self.shares = np.append(self.shares, 0.0)
-        self._shifts.costs([column])
-        cost = column.nominal + self._shifts.protection(column.additions)
+        cost = self._shifts.least_cost(column)
+        if cost > 100 * self._goal.cutoff:
+            self._oracle.learn_from(chosen)
+        cost += self.planes.by_term(self._excess(self.planes.rows, [column])[:, 0], len(self._goal.problem.terms)).sum()
         if cost < self._goal.cutoff and not (self._excess(self.rows, [column]) > 0).any():
             self._goal.offer(chosen)
-        elif cost > 100 * self._goal.cutoff:
-            self._oracle.learn_from(chosen)
         return True

@@ -54,6 +54,11 @@ def _settings() -> Any:
     return settings
 
 
+@cache
+def _zeros(size: int) -> sparse.csc_matrix:
+    return sparse.csc_matrix((size, size))
+
+
 def solve_master(
     nominal: np.ndarray, additions: np.ndarray, radius: float | None, rows: Hinges, planes: Hinges, unit: float
 ) -> Mix:
@@ -92,9 +97,9 @@ def _solve(
     costs = np.concatenate([nominal - nominal.min(), hinges.rates[groups] * sizes, [1.0]])
     cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(signed + rows), cone(len(protection))]
 
-    no_quadratic = sparse.csc_matrix((len(costs), len(costs)))
+    no_quadratic = _zeros(len(costs))
     solved = clarabel.DefaultSolver(no_quadratic, costs, _compressed(matrix), right_side, cones, _settings()).solve()
-    primal, dual = (np.nan_to_num(np.array(values), posinf=0, neginf=0) for values in (solved.x, solved.z))
+    primal, dual = (np.where(np.isfinite(values), values, 0.0) for values in (np.array(solved.x), np.array(solved.z)))
 
     shares = np.where(primal[:columns] > 1e-9, primal[:columns], 0.0)
     shares = shares / shares.sum() if shares.any() else np.full(columns, 1 / columns)

@@ -38,10 +38,36 @@ class Planes(NamedTuple):
         """The planes in a mask."""
         return Planes(self.rows.only(kept), self.term[kept])
 
-    def added_to(self, tangent: Tangent, weights: np.ndarray) -> Tangent:
-        """A tangent plus a mix of the planes. A term's weights are first scaled down if they sum to more than 1."""
-        if not weights.any():
+    def mixed(self, weights: np.ndarray) -> "MixedPlanes":
+        """One plane for each term: the mean of its planes by their weights, or its newest if they have none."""
+        if not len(self.term):
+            return NO_PLANES
+        _, term = np.unique(self.term, return_inverse=True)
+        totals = np.bincount(term, weights).astype(float)
+        totals[totals < 1e-9] = 0
+        shares = (term == np.arange(len(totals))[:, None]) * weights
+        for idle in np.flatnonzero(totals == 0):
+            shares[idle] = np.arange(len(term)) == np.flatnonzero(term == idle)[-1]
+        return MixedPlanes(self.rows, shares / shares.sum(axis=1, keepdims=True), totals.clip(max=1))
+
+
+class MixedPlanes(NamedTuple):
+    """For each term a plane P, which is a mix of ``rows`` by the (terms, rows) ``shares``, and a weight w from 0 to 1.
+
+    The term costs at least ``max(0, P)``. That is ``w P``, plus w for each unit that P is below 0, and 1 - w above.
+    """
+
+    rows: Rows
+    shares: np.ndarray
+    weights: np.ndarray
+
+    def added_to(self, tangent: Tangent) -> Tangent:
+        """A tangent plus each ``w P``."""
+        if not self.weights.any():
             return tangent
-        admitted = weights / np.bincount(self.term, weights).clip(1)[self.term]
-        prices = tangent.prices + self.rows.prices(admitted, tangent.prices.shape)
-        return tangent._replace(prices=prices, constant=tangent.constant - float(admitted @ self.rows.limit))
+        by_row = self.weights @ self.shares
+        prices = tangent.prices + self.rows.prices(by_row, tangent.prices.shape)
+        return tangent._replace(prices=prices, constant=tangent.constant - float(by_row @ self.rows.limit))
+
+
+NO_PLANES = MixedPlanes(NO_ROWS, np.zeros((0, 0)), np.zeros(0))

@@ -78,6 +78,11 @@ class Shifts:
             return float(additions.max(initial=0.0))
         return self.radius * norm(additions, 2)
 
+    def least_cost(self, column: Column) -> float:
+        """A column's cost of transport over the known part of the set. It is never above the true one."""
+        self.costs([column])
+        return column.nominal + self.protection(column.additions)
+
     def worst_weights(self, additions: np.ndarray) -> np.ndarray:
         """The mix of the shifts that adds most to one column."""
         if self.radius is not None:

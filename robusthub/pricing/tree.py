@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..exact import listing
-from ..exact.ascent import Ascent
-from ..exact.listing import Listing, narrow
+from ..exact.listing import narrow
 from ..support.run import Run
 from .generation import Generation, Learnt
 from .goals import Goal
+from .lister import Lister
 from .oracle import Oracle, Priced
 from .planes import Planes
 from .repair import Repair
@@ -20,9 +19,8 @@ from .shifts import Column, Shifts
 
 # With more branches than this waiting, the tree goes depth first, which needs no more memory.
 MAX_WAITING = 50_000
-# The steps that a branch may at first spend on listing, and on repairing. Either is about what its bound takes.
-LISTING_STEPS, REPAIR_STEPS = 10_000_000, 3_000_000
-MAX_LISTED_NODES = 150
+# The steps that a branch may spend on repairing, which is about what its bound takes.
+REPAIR_STEPS = 3_000_000
 # The planes of each term that a branch hands on.
 KEPT_PLANES = 6
 
@@ -55,7 +53,7 @@ class Tree:
         self._waiting: list[Branch] = []
         self._diving: list[Branch] = []
         self._serial = itertools.count(0, -1)  # Of equal bounds, the newest first.
-        self._listing_steps = LISTING_STEPS
+        self._lister = Lister(goal, shifts, run)
         self.root_columns: list[Column] = []
         self.branches = 0
         self.note = ""
@@ -118,7 +116,7 @@ class Tree:
         rows = generation.rows
         if narrowed is None or self._is_settled(rows, narrowed):
             return []
-        if ascent and self._list(ascent, rows, priced):
+        if ascent and self._lister.finishes(ascent, generation, priced):
             return []
         rows = self._binding(generation)
         if goal.settles(narrowed, rows, run):
@@ -126,7 +124,7 @@ class Tree:
         if run.stopped:
             return None
         parts = _split(narrowed, generation.fractional, self._sizes(generation))
-        learnt = Learnt(rows, _highest_planes(generation), columns)
+        learnt = Learnt(rows, _highest_planes(generation), columns, goal.cutoff - branch.bound)
         return [Branch(branch.bound, next(self._serial), part, learnt) for part in parts]
 
     def _is_settled(self, rows: Rows, alive: np.ndarray) -> bool:
@@ -144,35 +142,13 @@ class Tree:
     def _repair(self, generation: Generation, priced: Priced) -> None:
         """Offer the cheapest feasible allocation that moves and swaps find near the mix."""
         chosen, rows = generation.fractional.argmax(axis=1), generation.rows
-        if len(rows.limit):
+        if len(rows.limit) or self._goal.problem.terms:
             steps = REPAIR_STEPS * (1 if self.branches else 5)
             repair = Repair(self._goal, self._given_rows, self._run)
             repair.offer(priced.tangent, rows, priced.row_prices, generation.alive, chosen, steps)
             self._run.spend(steps)
         else:
             self._goal.offer(chosen)
-
-    def _list(self, ascent: Ascent, rows: Rows, priced: Priced) -> bool:
-        """Offer the allocations of a narrowed branch one by one. Returns whether that could be finished."""
-        goal, run, table = self._goal, self._run, ascent.table
-        if len(table.members) > MAX_LISTED_NODES or not listing.KERNELS.wait(run):
-            return False
-        k = priced.lanes.prices.shape[1]
-        weights, spare = rows.dense((table.nodes * k + table.hubs).astype(np.intp)), np.zeros(0)
-        if len(rows.limit):
-            settled = np.ones(len(table.settled), dtype=bool)
-            settled[table.members] = False
-            nodes = np.flatnonzero(settled)
-            spare = rows.limit - rows.dense(nodes * k + table.settled[nodes].astype(np.intp)).sum(axis=1)
-        allocations = Listing(ascent, weights, spare, rows.padded(priced.row_prices))
-        most_steps = run.steps + self._listing_steps
-        steps_an_offer = 100_000 + goal.problem.network.demand.size + goal.problem.transport.loadings.nnz
-        while (chosen := allocations.next(goal.cutoff - priced.offset, run, most_steps)) is not None:
-            goal.offer(chosen)
-            run.spend(steps_an_offer)
-        share = 2 if allocations.is_complete else 0.7  # Listing gets more steps while it pays, and fewer while not.
-        self._listing_steps = int(np.clip(share * self._listing_steps, LISTING_STEPS / 10, 2 * LISTING_STEPS))
-        return allocations.is_complete
 
     def _binding(self, generation: Generation) -> Rows:
         """The given rows, and the cuts that the mix comes near."""
@@ -223,7 +199,7 @@ def _split(alive: np.ndarray, fractional: np.ndarray, sizes: np.ndarray) -> list
     """Two parts: the largest fractional node away from its favourite hub, and at it."""
     shares = np.where(alive, fractional, -1.0)
     doubt = 1 - shares.max(axis=1).clip(0)
-    score = np.where(alive.sum(axis=1) > 1, sizes**2 * (np.sqrt(doubt.clip(0, 0.5)) + 1e-4), -1.0)
+    score = np.where(alive.sum(axis=1) > 1, sizes**2 * (doubt.clip(0, 0.5) + 1e-4), -1.0)
     node = score.argmax()
     hub = shares[node].argmax()
     away, at = alive.copy(), alive.copy()

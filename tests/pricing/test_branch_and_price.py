@@ -6,7 +6,7 @@ import pytest
 
 import robusthub as rh
 from robusthub.exact.lanes import lanes_of
-from robusthub.pricing import generation, shifts, tree
+from robusthub.pricing import generation, lister, shifts, tree
 from robusthub.pricing.sieve import sieve
 from robusthub.support.run import Run
 
@@ -17,7 +17,7 @@ from ..support import assert_optimal, costs_of, every_allocation, every_set, sma
 def splits(monkeypatch):
     """Makes every tree branch to its end, and collects the splits."""
     made, split = [], tree._split
-    monkeypatch.setattr(tree, "MAX_LISTED_NODES", 0)
+    monkeypatch.setattr(lister, "MAX_LISTED_NODES", 0)
     monkeypatch.setattr(tree, "_split", lambda *arguments: made.append(arguments) or split(*arguments))
     return made
 

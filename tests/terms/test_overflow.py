@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 import robusthub as rh
 from robusthub.cli.app import app
-from robusthub.pricing import tree
+from robusthub.pricing import lister
 
 from ..constraints.brute_force import COUNTS, worst_loads
 from ..support import INF, costs_of, every_allocation, every_set, optimum, small_network
@@ -42,7 +42,7 @@ def assert_best(solution, capacity, best):
 @pytest.mark.draws(8)
 def test_solve(seed, monkeypatch):
     if seed % 2:
-        monkeypatch.setattr(tree, "MAX_LISTED_NODES", 0)
+        monkeypatch.setattr(lister, "MAX_LISTED_NODES", 0)
     network, capacity, cases = draw(seed)
     for uncertainty, criterion in cases:
         costs = priced_costs(network, every_allocation(network), uncertainty, capacity, criterion)[1]
