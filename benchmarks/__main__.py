@@ -7,7 +7,21 @@ import re
 from importlib import metadata
 from pathlib import Path
 
-from . import capacity, conic, exact, files, histories, locate, overflow, pricing, report, risk, startup, studies
+from . import (
+    capacity,
+    conic,
+    exact,
+    files,
+    histories,
+    locate,
+    overflow,
+    pricing,
+    release,
+    report,
+    risk,
+    startup,
+    studies,
+)
 from .instances import data
 from .measure import Rows, markdown
 
@@ -34,6 +48,7 @@ TABLES = {
         *(histories.histories, histories.horizons, histories.cuts, histories.hub_risk),
         *(capacity.capacity, capacity.capacity_scip, capacity.capacity_sweep),
         report.report,
+        release.release,
     )
 }
 

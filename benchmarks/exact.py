@@ -11,14 +11,18 @@ from .integer_peers import integer_model
 from .measure import Rows, apart, off, peak_megabytes, ratio, seconds, timed
 
 
-def toulbar2() -> Rows:
+def nominal_cases() -> dict[str, rh.Network]:
     cases = {
         f"{name}, {n}/10": rh.datasets.random_network(n, 10, transfer, seed=0)
         for n in (100, 200)
         for name, transfer in FAMILIES.items()
     }
+    return cases | {f"AP{n}/10": ap(n, 10) for n in (100, 200)}
+
+
+def toulbar2() -> Rows:
     rows, ratios = [], []
-    for name, network in (cases | {f"AP{n}/10": ap(n, 10) for n in (100, 200)}).items():
+    for name, network in nominal_cases().items():
         ours, solution = timed(rh.solve, network, method="exact", time_limit=peers.TOULBAR2_LIMIT)
         theirs, cost, finished = apart(peers.toulbar2, network)
         ratios.append(theirs / ours)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import robusthub as rh
-from robusthub.problem import pose
 
 from .measure import off, ratio, seconds
 
@@ -71,6 +70,8 @@ def _solve(
     options: dict[str, Any],
 ) -> None:
     """Send word when the model is built, and then the outcome."""
+    from robusthub.problem import pose  # Version 0.2 imports this module too, and has no such function.
+
     model = rh.formulate(network, uncertainty, formulation=formulation, integer=True, **options)
     data, chain, inverse = model.problem.get_problem_data(solver)
     pipe.send("built")
