@@ -47,7 +47,7 @@ TABLES = {
         *(locate.locate, locate.opening_costs, locate.other_regions, locate.hub_median),
         *(histories.histories, histories.horizons, histories.cuts, histories.hub_risk),
         *(capacity.capacity, capacity.capacity_scip, capacity.capacity_sweep),
-        report.report,
+        *(report.report, report.study),
         release.release,
     )
 }

@@ -128,8 +128,8 @@ def as_network(value: Any) -> Network:
     return checks.instance(value, "network", Network, "A Region becomes one through .with_hubs(hubs).")
 
 
-def hub_positions(network: Network, allocation: Any) -> np.ndarray:
-    """A user's allocation as the position of each node's hub, the form used inside the package."""
+def hubs_in_order(network: Network, allocation: Any) -> list[Any]:
+    """A user's allocation as the label of each node's hub. The labels are not checked yet."""
     if hasattr(type(allocation), "allocation"):
         raise InputError(f"allocation is a {type(allocation).__name__}. Give its .allocation.")
     if isinstance(allocation, pd.DataFrame) and {"node", "hub"} <= set(allocation.columns):
@@ -144,6 +144,12 @@ def hub_positions(network: Network, allocation: Any) -> np.ndarray:
         raise InputError(
             f"allocation has {count(len(hubs), 'hub')}. Give one for each of {count(len(network.nodes), 'node')}."
         )
+    return hubs
+
+
+def hub_positions(network: Network, allocation: Any) -> np.ndarray:
+    """A user's allocation as the position of each node's hub, the form used inside the package."""
+    hubs = hubs_in_order(network, allocation)
     chosen = positions(hubs, network.hubs, "allocation", "hubs")
     for node in np.flatnonzero(~network.allowed[np.arange(len(chosen)), chosen])[:1]:
         options = [network.hubs[hub] for hub in np.flatnonzero(network.allowed[node])]

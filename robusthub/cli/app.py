@@ -20,6 +20,7 @@ from typer.core import TyperCommand
 from .. import __version__
 from ..errors import InputError, Notice, SolveError
 from .options import Options
+from .options.declare import flag, option
 from .streams import prepare_streams
 
 NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -157,6 +158,21 @@ def evaluate(
 
 
 @command
+def outages(
+    allocation: Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")],
+) -> None:
+    """Cost the loss of each hub, and show where its nodes would go.
+
+    The closed hub's nodes go where they do least harm, and all the others stay.
+
+    \b
+    Example:
+      robusthub solve --example --output today.csv
+      robusthub outages --example --allocation today.csv
+    """
+
+
+@command
 def sweep(
     budgets: Annotated[str, Option(help="0,1,10 or FROM:TO:COUNT or FROM:TO:COUNT:log.", metavar="LIST")],
     norms: Annotated[str | None, Option(help="Values of p, such as 1,2,inf.", metavar="LIST")] = None,
@@ -238,6 +254,27 @@ def locate(
 
     Example: robusthub locate --example --n-hubs 2-6 --required Paris
     """
+
+
+@app.command()
+def study(
+    file: Annotated[str | None, typer.Argument(help="The study file.", metavar="FILE.toml", show_default=False)] = None,
+    example: Annotated[bool, flag("--example", "First write an example to FILE, or to example-study/.")] = False,
+    output: Annotated[
+        list[str] | None, option("Write a .html page, a .xlsx workbook, or the table. Repeat it for several.", "FILE")
+    ] = None,
+    format: Annotated[str, option("What to print: table (default), csv, json, markdown or latex.", "NAME")] = "table",
+    time_limit: Annotated[float | None, option("For all the cases together.", "SECONDS")] = None,
+    quiet: Annotated[bool, flag("--quiet", "No progress and no notes.")] = False,
+) -> None:
+    """Set today's network beside proposals and what-ifs, from one file.
+
+    The file's keys are the options of the other commands, with underscores. Those at its top serve every case.
+
+    Example: robusthub study --example
+    """
+    options = Options(example=example, format=format, time_limit=time_limit, quiet=quiet)
+    raise typer.Exit(_execute("study", options, {"file": file, "outputs": output}))
 
 
 def main() -> None:

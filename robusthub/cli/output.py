@@ -89,10 +89,8 @@ class Output:
             raise KeyboardInterrupt
 
     def _print(self, text: str) -> None:
-        on_screen = hasattr(sys.stdout, "isatty") and sys.stdout.isatty()
-        sys.stdout.write("\n".join(map(printable, text.split("\n"))) if on_screen else text)
-        sys.stdout.flush()
-        if self.options.format == "csv" and not on_screen and self.options.output is None:
+        print_text(text)
+        if self.options.format == "csv" and not _is_on_screen() and self.options.output is None:
             _suggest_workbook(text)
 
     def _write(self, result: Any, cases: CaseTable | None) -> None:
@@ -101,6 +99,16 @@ class Output:
             logger.info(f"Wrote {printable(path)}.")
             if path.lower().endswith(".csv"):
                 _suggest_workbook(render(result, "csv"))
+
+
+def print_text(text: str) -> None:
+    """Write a result to standard output. On a terminal, no name in it can drive the screen."""
+    sys.stdout.write("\n".join(map(printable, text.split("\n"))) if _is_on_screen() else text)
+    sys.stdout.flush()
+
+
+def _is_on_screen() -> bool:
+    return hasattr(sys.stdout, "isatty") and sys.stdout.isatty()
 
 
 def _suggest_workbook(csv: str) -> None:

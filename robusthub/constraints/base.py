@@ -45,6 +45,10 @@ class Constraint:
         """Sentences that each prove, with no search, that no allocation meets this and the others."""
         return iter(())
 
+    def conflict(self, others: Sequence["Constraint"], run: Run) -> str:
+        """Where there is proven to be no allocation: which of its parts are at fault, if a short search tells."""
+        return ""
+
     def over(self, demands: BoundSet) -> Self:
         """The same constraint against another set of demands, or at another budget."""
         return self

@@ -17,6 +17,11 @@ def shortfall(constraints: Sequence[Constraint], run: Run) -> str:
     return next((reason for constraint in constraints for reason in constraint.reasons(constraints, run)), "")
 
 
+def conflict(constraints: Sequence[Constraint], run: Run) -> str:
+    """Which parts of the constraints cannot hold together, if a short search tells. Otherwise ""."""
+    return next(filter(None, (constraint.conflict(constraints, run) for constraint in constraints)), "")
+
+
 def in_words(constraints: Sequence[Constraint]) -> str:
     """What there is to meet."""
     others = [constraint for constraint in constraints if not isinstance(constraint, HardCapacity)]

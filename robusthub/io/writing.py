@@ -16,7 +16,7 @@ from ..studies.comparing.comparison import Comparison
 from ..studies.comparing.gap_table import GapTable
 from ..support import checks, display
 from ..support.files import check_target, write_whole
-from .xlsx import ALLOCATIONS, FIRST, workbook
+from .xlsx import ALLOCATIONS, FIRST, SUMMARY, workbook
 
 FORMATS = ("table", "csv", "json", "markdown", "latex")
 EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex", ".xlsx": "xlsx"}
@@ -96,7 +96,7 @@ def _workbook(result: Any, cases: CaseTable | None) -> bytes:
     else:
         tables, cases = {FIRST: _frame(result)}, cases or cases_of(result)
     if cases:
-        tables |= {"Summary": cases.to_frame(), ALLOCATIONS: cases.allocations()}
+        tables |= {SUMMARY: cases.to_frame(), ALLOCATIONS: cases.allocations()}
         tables |= {"Moves": cases.moves()} if cases.cases[1:] or cases is result else {}
         tables |= {"Hubs": cases.hubs(), "Legs": cases.legs(), "Inputs": cases.input_table()}
     return workbook({title: _rows(table) for title, table in tables.items()}, cases.units.currency if cases else "")

@@ -13,7 +13,18 @@ from ..support.labels import printable
 #: The sheet of a result's own table, which is left without formats.
 FIRST = "Sheet"
 ALLOCATIONS = "Allocations"
-MONEY = {"cost", "nominal_cost", "collection", "transfer", "distribution", "opening", "overflow", "cost_in_vehicles"}
+MONEY = {
+    "cost",
+    "nominal_cost",
+    "collection",
+    "transfer",
+    "distribution",
+    "opening",
+    "overflow_cost",
+    "cost_in_vehicles",
+}
+#: On this sheet, "overflow" is a part of the cost. Elsewhere it is a load.
+SUMMARY = "Summary"
 #: In characters. Longer text wraps.
 WIDEST = 50
 
@@ -34,7 +45,7 @@ def workbook(sheets: Mapping[str, Rows], currency: str = "") -> bytes:
             if title == FIRST:
                 width = min(max(len(str(each.value)) for each in cells) + 2, 40)
             else:
-                width = _format_column(cells, title == ALLOCATIONS, currency)
+                width = _format_column(cells, title, currency)
             sheet.column_dimensions[cells[0].column_letter].width = width
         sheet.freeze_panes = "A2"
         if title != FIRST:
@@ -52,12 +63,13 @@ def _fill(sheet: Any, rows: Rows) -> None:
                 sheet.cell(number, column, value)
 
 
-def _format_column(cells: tuple[Any, ...], holds_names: bool, currency: str) -> int:
+def _format_column(cells: tuple[Any, ...], title: str, currency: str) -> int:
     """Give a column's cells the format that its heading calls for. Returns the width that it needs."""
     from openpyxl.styles import Alignment, Font, PatternFill
 
     head, *body = cells
-    name = "name" if holds_names else head.value
+    name = "name" if title == ALLOCATIONS else head.value
+    name = "overflow_cost" if (title, name) == (SUMMARY, "overflow") else name
     numbers = [] if name in LABEL_COLUMNS else [each.value for each in body if isinstance(each.value, Real)]
     # A number format can hold a word between quotes, but neither a quote nor a long one.
     label = f" {printable(currency)}" if name in MONEY and 0 < len(currency) <= 12 and '"' not in currency else ""

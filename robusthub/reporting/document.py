@@ -10,6 +10,7 @@ from .. import __version__
 from ..support.labels import printable
 from ..support.units import Units
 
+PAGE_EXTENSIONS = (".html", ".htm")
 SHARED_SCRIPTS = ("text.js", "frame.js", "tables.js", "charts.js", "labels.js", "map.js")
 
 

@@ -25,13 +25,12 @@ from ..support.units import as_units
 from ..uncertainty import NormBall, UncertaintySet
 from ..uncertainty.base import as_set
 from . import foot
-from .document import Document, framed, units_content
+from .document import PAGE_EXTENSIONS, Document, framed, units_content
 from .figures import Figures, backtest_content, capacity_content
 from .finding import Finding
 from .geometry import map_content
 from .plans import capacities_shown
 
-EXTENSIONS = (".html", ".htm")
 NORMS = (1.0, 2.0, math.inf)
 PAGE = Document("report", ("model.js", "address.js", "controls.js", "curves.js", "loads.js", "sections.js", "main.js"))
 #: What the solves leave of a time limit, for the figures of the finding.
@@ -104,7 +103,7 @@ class Report:
         InputError
             If the name has another ending, or the file cannot be written.
         """
-        write_whole(check_target(path, EXTENSIONS), self.to_html().encode())
+        write_whole(check_target(path, PAGE_EXTENSIONS), self.to_html().encode())
 
     def _repr_html_(self) -> str:
         return framed(self.to_html())
@@ -237,9 +236,7 @@ def _less_the_figures(problem: Problem, run: Run) -> Run:
     """The run for the solves. What the figures can do beforehand is done now, and time is set aside for the rest."""
     for capacity in capacities_shown(problem):
         problem.demands.loads(capacity.counts)
-    solving = run.share(1)
-    solving.deadline -= min(SECONDS_A_LANE * problem.network.demand.size, run.remaining / 2)
-    return solving
+    return run.within(max(run.remaining - SECONDS_A_LANE * problem.network.demand.size, run.remaining / 2))
 
 
 def _network_content(network: Network, base: np.ndarray) -> dict[str, Any]:

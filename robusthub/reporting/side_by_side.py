@@ -14,9 +14,8 @@ from ..studies.cases.table import CaseTable
 from ..support.files import check_target, write_whole
 from ..support.labels import as_labels, quote
 from ..support.units import as_text, as_units
+from .document import PAGE_EXTENSIONS
 from .study_page import study_page
-
-EXTENSIONS = (".html", ".htm", ".xlsx")
 
 
 class SideBySide(CaseTable):
@@ -56,7 +55,7 @@ class SideBySide(CaseTable):
         InputError
             If the name has another ending, or the file cannot be written.
         """
-        target = check_target(path, EXTENSIONS)
+        target = check_target(path, [*PAGE_EXTENSIONS, ".xlsx"])
         if target.suffix.lower() == ".xlsx":
             write_table(self, target)
         else:

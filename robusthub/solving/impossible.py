@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..constraints.base import IMPOSSIBLE
-from ..constraints.words import AT_A_PRICE, CAPACITIES, CONSTRAINTS, in_words, shortfall
+from ..constraints.words import AT_A_PRICE, CAPACITIES, CONSTRAINTS, conflict, in_words, shortfall
 from ..errors import InfeasibleError, SolveError
 from ..problem import Problem
 from ..support import checks
@@ -125,6 +125,9 @@ class Feasibility:
         problem = self._problem.at(budget)
         self.impossible = min(self.impossible, budget)
         what, reason = in_words(problem.constraints), shortfall(problem.constraints, run.overtime(0.2))
+        if not reason and (rows := conflict(problem.constraints, run.within(EXPLAINING_SECONDS))):
+            lead = IMPOSSIBLE if what == CONSTRAINTS else f"No allocation meets {what}. Loosen them."
+            return _error(lead, rows)
         if what == CONSTRAINTS:
             return _error(IMPOSSIBLE, reason)
         if not problem.protects_loads:
@@ -139,10 +142,8 @@ class Feasibility:
         return _error(lead, reason, self._budget_range(budget), "Lower the budget, or loosen them.", AT_A_PRICE)
 
     def _narrow_briefly(self, budget: float, run: Run) -> None:
-        brief = run.share(1)
-        brief.deadline = min(run.deadline, Run(EXPLAINING_SECONDS).deadline)
         try:
-            self.narrow(budget, brief)
+            self.narrow(budget, run.within(EXPLAINING_SECONDS))
         except KeyboardInterrupt:  # That there is no answer is still true, and still the thing to say.
             run.interrupt.set()
 

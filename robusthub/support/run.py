@@ -87,6 +87,12 @@ class Run:
         part.deadline = time.perf_counter() + self.remaining * min(fraction, 1.0)
         return part
 
+    def within(self, seconds: float) -> Self:
+        """The same run, which ends after some seconds at the latest."""
+        part = copy.copy(self)
+        part.deadline = min(self.deadline, time.perf_counter() + seconds)
+        return part
+
     def overtime(self, seconds: float) -> "Run":
         """This run, or a moment more if it has stopped: for tidying an answer that must be given anyway."""
         return Run(seconds) if self.stopped else self

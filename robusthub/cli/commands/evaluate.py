@@ -25,6 +25,8 @@ from .steps import draw_solution, start, vehicle_blocks, vehicle_content
 
 #: The text names this many of the nodes that would move. JSON and the workbook name them all.
 MOVES_SHOWN = 50
+#: What the cost over a set is called, under each criterion.
+MEASURES = {"worst": "worst case", "mean": "mean"}
 
 
 def run(options: Options, allocation: str, vehicle: str | None) -> None:
@@ -33,7 +35,7 @@ def run(options: Options, allocation: str, vehicle: str | None) -> None:
     network, uncertainty = inputs.problem(options, data, needed=False)
     current = read_allocation(allocation, unbarred(network), encoding=options.encoding)
     how["constraints"] = limits.constraints(options, network, current)
-    today = given_case("Today", network, current, uncertainty, how["constraints"])
+    today = given_case("Today", network, current, uncertainty, how["constraints"], **options.pick("criterion"))
     worst = worst_case(unbarred(network), current, uncertainty)
     tabled = partial(cases.table, dataclasses.replace(options, allocation=allocation), sizes=sizes, data=data)
     deliver = partial(output.deliver, draw=partial(draw_solution, today), notes=[today.note, *worst.caveats()])
@@ -55,7 +57,7 @@ def run(options: Options, allocation: str, vehicle: str | None) -> None:
 def _alone(table: CaseTable, worst: WorstCase) -> Printout:
     """An allocation in use, where there is no optimum to set beside it."""
     [today] = table.answered
-    costs = {"nominal": today.nominal_cost} | ({"worst case": today.cost} if today.uncertainty else {})
+    costs = {"nominal": today.nominal_cost} | ({MEASURES[today.criterion]: today.cost} if today.uncertainty else {})
     measures = pd.DataFrame({"measure": list(costs), "cost": list(costs.values())})
     return _printout(table, worst, measures, [], {})
 
@@ -74,7 +76,8 @@ def _beside_optima(
         change = [f"This allocation is optimal{within}." if proven else f"None better was found{within}: {best.proof}."]
     else:
         kind = "robust" if best.uncertainty else "nominal"
-        limited = "" if today.fits else " that meets the capacities" if today.capacities else " that uses no barred hub"
+        has_hard_limits = any(capacity.price is None for capacity in today.capacities)
+        limited = "" if today.fits else " that meets the capacities" if has_hard_limits else " that uses no barred hub"
         size = f"{amount(abs(last['saving']))} ({percent(abs(last['saving_pct']))})"
         verdict = (
             f"The best {kind} allocation{within}{limited} ({best.proof}) "
@@ -94,7 +97,7 @@ def _measure(today: Case, best: Solution, constraints: Any) -> dict[str, Any]:
     best_cost = min(best.cost, today.cost if today.fits else math.inf)
     saving = today.cost - best_cost
     return {
-        "measure": "worst case" if best.uncertainty else "nominal",
+        "measure": MEASURES[best.criterion] if best.uncertainty else "nominal",
         "cost": today.cost,
         "best_cost": best_cost,
         "saving": saving,
@@ -108,7 +111,8 @@ def _printout(
 ) -> Printout:
     today = table.answered[0]
     barred = filter(None, [barred_in_words(today.network, today.hub_positions)])
-    blocks = [measures, *barred, *loads_shown(today), *change, *vehicle_blocks(table), *worst.drivers()]
+    drivers = worst.drivers() if today.criterion == "worst" else []
+    blocks = [measures, *barred, *loads_shown(today), *change, *vehicle_blocks(table), *drivers]
     content = {"cost": today.cost, "nominal_cost": today.nominal_cost, "negative_lanes": worst.negative_lanes}
     content |= savings | {"measures": measures, "lanes": worst.lanes().head(100)}
     return Printout(blocks, measures, content | loads_content(today) | vehicle_content(table, today))

@@ -9,7 +9,8 @@ from ...errors import InputError, SolveError
 from ...history import History
 from ...io import read_allocation
 from ...network import Network, unbarred
-from ...reporting.report import EXTENSIONS, report
+from ...reporting.document import PAGE_EXTENSIONS
+from ...reporting.report import report
 from ...studies.backtesting.backtest import Backtest
 from ...support import checks
 from ...support.display import count, percent
@@ -30,7 +31,7 @@ logger = logging.getLogger("robusthub")
 class PageOutput(Output):
     """Checks that a page can be written, and not over an input."""
 
-    extensions = EXTENSIONS
+    extensions = PAGE_EXTENSIONS
 
 
 def run(

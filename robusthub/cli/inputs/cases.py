@@ -64,16 +64,19 @@ def opening_cost_of(options: Options, given: Any, network: Network) -> float:
     return sum(costs.values())
 
 
-def standing(name: str, options: Options, region: Region, uncertainty: Any, opening_cost: Any) -> Case:
-    """``--allocation`` on the network of ``--hubs``, costed as it stands even if a node has no hub in reach."""
+def standing(
+    name: str, options: Options, region: Region, uncertainty: Any, opening_cost: Any, allocation: Any = None
+) -> Case:
+    """An allocation, by default ``--allocation``, on the network of ``--hubs``. It stands even if a hub is too far."""
     try:
         network, too_far = hubs.with_hubs(options, region), ""
     except InfeasibleError as error:
         network, too_far = hubs.with_hubs(dataclasses.replace(options, max_distance=None), region), str(error)
     network = limits.with_allowed(options, network)
-    allocation = read_allocation(options.allocation, unbarred(network), encoding=options.encoding)
+    if allocation is None:
+        allocation = read_allocation(options.allocation, unbarred(network), encoding=options.encoding)
     capacity, opening = limits.capacity(options, network), opening_cost_of(options, opening_cost, network)
-    case = given_case(name, network, allocation, uncertainty, capacity, opening)
+    case = given_case(name, network, allocation, uncertainty, capacity, opening, options.criterion or "worst")
     return case.replace(fits=False, note=f"{too_far}\n{case.note}".strip()) if too_far else case
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from ...constraints import Capacity, MaxMoves
 from ...errors import InputError
-from ...io import read_allocation, read_allowed
+from ...io import read_allowed
+from ...io.allocation import read_with_any_hubs
 from ...io.capacity import numbers_by_label
 from ...io.options import Dialect
 from ...io.orlib import read_orlib_hub_data
@@ -55,7 +56,7 @@ def constraints(options: Options, network: Network, today: Any = None) -> list[C
     if today is None:
         if options.allocation is None:
             raise InputError("--max-moves counts moves from the allocation in use. Give it as --allocation FILE.")
-        today = read_allocation(options.allocation, network.replace(allowed=None), encoding=options.encoding)
+        today = read_with_any_hubs(options.allocation, network, options.encoding)
     return [*found, MaxMoves(today, options.max_moves)]
 
 

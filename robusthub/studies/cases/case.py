@@ -1,7 +1,7 @@
 """One case: an allocation on its network with what it costs, or the reason why there is none."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,12 @@ from ...errors import InfeasibleError, SolveError
 from ...history import History, history_on
 from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
 from ...problem import pose
-from ...solution import Solution
+from ...solution import Solution, has_prices
 from ...support.display import count
 from ...support.labels import label_key, names
 from ...support.tolerances import TIE
 from ...support.values import Value
+from ...terms.loads import node_loads
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
 from ..comparing.comparison import Comparison, excess_pct
@@ -34,7 +35,7 @@ class Case(Value):
 
     Attributes
     ----------
-    cost, nominal_cost, opening_cost, capacities, note
+    cost, nominal_cost, opening_cost, capacities, criterion, note
         As in a `Solution`.
     status, proof
         A solution's, or "given".
@@ -74,14 +75,25 @@ class Case(Value):
     @property
     def parts(self) -> dict[str, float]:
         """The nominal cost by part: collection, transfer, distribution, opening and overflow."""
-        return self.legs.costs_by_kind() | {"opening": self.opening_cost, "overflow": 0.0}
+        return self.legs.costs_by_kind() | {
+            "opening": self.opening_cost,
+            "overflow": self._overflow_cost(self.network.demand),
+        }
+
+    def _overflow_cost(self, demand: np.ndarray) -> float:
+        """What the hubs pay for passing their limits at one demand."""
+        priced, k = [capacity for capacity in self.capacities if capacity.price is not None], len(self.network.hubs)
+        loads = (np.bincount(self.hub_positions, node_loads(demand, each.counts), k) for each in priced)
+        return sum((capacity.overflow_cost(load) for capacity, load in zip(priced, loads, strict=True)), 0.0)
 
     def period_costs(self) -> pd.Series:
         """What it would have cost in each period of its history."""
         assert self.history is not None
-        transport = self.history.stack.matrix @ route_costs(self.network, self.hub_positions).ravel()
+        stack = self.history.stack
+        overflow = [self._overflow_cost(stack[at]) for at in range(len(stack))] if has_prices(self) else 0.0
+        transport = stack.matrix @ route_costs(self.network, self.hub_positions).ravel()
         periods = pd.Index(self.history.periods, name="period", tupleize_cols=False)
-        return pd.Series(transport + self.opening_cost, periods)
+        return pd.Series(transport + overflow + self.opening_cost, periods)
 
     def __repr__(self) -> str:
         return f"Case({self.name!r}, {count(len(self.network.hubs), 'hub')}, {self.status})"
@@ -95,9 +107,12 @@ class NoAnswer(NamedTuple):
     note: str
 
 
+AnyCase = TypeVar("AnyCase", bound=Case | NoAnswer)
+
+
 def solved_case(name: str, solution: Solution) -> Case:
     """The case of a solution."""
-    members = "network uncertainty hub_positions cost nominal_cost status proof opening_cost capacities note"
+    members = "network uncertainty hub_positions cost nominal_cost status proof opening_cost capacities criterion note"
     return Case(name, **{member: getattr(solution, member) for member in members.split()})
 
 
@@ -119,11 +134,12 @@ def given_case(
     uncertainty: UncertaintySet | None = None,
     constraints: Constraints | None = None,
     opening_cost: float = 0.0,
+    criterion: str = "worst",
 ) -> Case:
     """An allocation, costed as it stands, even if it uses a barred hub or breaks a constraint."""
     chosen = hub_positions(unbarred(network), allocation)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)
-    problem = pose(network, uncertainty, constraints)
+    problem = pose(network, uncertainty, constraints, criterion)
     nominal, protection = problem.cost_parts(chosen)
     capacities = problem.capacities
     barred = barred_in_words(network, chosen)
@@ -143,16 +159,17 @@ def given_case(
         proof="costed as it stands",
         opening_cost=opening_cost,
         capacities=capacities,
+        criterion=criterion,
         note="\n".join(filter(None, [barred, *overloaded])),
         fits=not barred and problem.is_feasible(chosen),
     )
 
 
-def with_history(case: Case | NoAnswer, history: History | None) -> Case | NoAnswer:
+def with_history(case: AnyCase, history: History | None) -> AnyCase:
     """The case, to be costed in the periods of a history too."""
-    if history is None or isinstance(case, NoAnswer):
-        return case
-    return case.replace(history=history_on(history, case.network.nodes))
+    if history is not None and isinstance(case, Case):
+        return case.replace(history=history_on(history, case.network.nodes))
+    return case
 
 
 def barred_in_words(network: Network, chosen: np.ndarray) -> str:

@@ -16,9 +16,14 @@ def findings(cases: Sequence[Case | NoAnswer], units: Units) -> list[str]:
         return [f"The base, {quote(base.name)}, has no answer, so no case is set against it."]
     best = best_against(base, answered)
     sentences = [_headline(base, best, units)]
-    if best and base.uncertainty and repr(base.uncertainty) == repr(best.uncertainty):
+    if (
+        best
+        and base.uncertainty
+        and (repr(base.uncertainty), base.criterion) == (repr(best.uncertainty), best.criterion)
+    ):
+        when = "On average" if best.criterion == "mean" else "In its worst case"
         against = _against(best.cost, base.cost, base.name, units)
-        sentences.append(f"That is at the forecast. In its worst case, {quote(best.name)} {against}.")
+        sentences.append(f"That is at the forecast. {when}, {quote(best.name)} {against}.")
     for case in answered:
         if not is_like_for_like(base, case):
             against = _against(case.nominal_cost, base.nominal_cost, base.name, units)

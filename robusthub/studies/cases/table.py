@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ...constraints.load_table import load_table
+from ...constraints.load_table import hub_loads
 from ...history import History
-from ...solution import STATUSES, Solution
+from ...network import unbarred
+from ...solution import STATUSES, Solution, load_tables
 from ...support.display import Block, Result, amount, count
 from ...support.labels import label_key, names, printable
 from ...support.units import Units
@@ -18,6 +18,8 @@ from ..comparing.comparison import Comparison
 from .case import PARTS, Case, NoAnswer, best_against, change_pct, compared_cases, moves, solved_case
 from .findings import findings, in_whole_vehicles
 from .legs import IN_VEHICLES, Vehicle, vehicle_totals, with_whole_vehicles
+
+HUB_COUNTS = ("outgoing", "incoming", "through")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,7 +108,7 @@ class CaseTable(Result):
     def hubs(self) -> pd.DataFrame:
         """A row for each case and hub, and for each capacity if there are several."""
         tables = {case.name: _hub_table(case) for case in self.answered}
-        return _stacked(tables, ["hub", "nodes", "outgoing", "incoming", "through"])
+        return _stacked(tables, ["hub", "nodes", *HUB_COUNTS])
 
     def legs(self) -> pd.DataFrame:
         """The `leg_loads` of each case, less each hub's own spoke, on which nothing travels."""
@@ -200,15 +202,12 @@ def _description(case: Case) -> dict[str, str]:
 
 
 def _hub_table(case: Case) -> pd.DataFrame:
-    network, chosen = case.network, case.hub_positions
-    at_hub = np.eye(len(network.hubs))[chosen]
-    flows = at_hub.T @ network.demand @ at_hub
-    outgoing, incoming = flows.sum(axis=1), flows.sum(axis=0)
-    table = load_table(network, chosen, None, None)[["nodes"]]
-    table = table.assign(outgoing=outgoing, incoming=incoming, through=outgoing + incoming - flows.diagonal())
+    network = unbarred(case.network)
+    loads = {counts: hub_loads(network, case.allocation, counts=counts) for counts in HUB_COUNTS}
+    table = loads["through"][["nodes"]].assign(**{counts: each["load"] for counts, each in loads.items()})
     limited = [
-        table.assign(counts=capacity.counts, **load_table(network, chosen, case.uncertainty, capacity))
-        for capacity in case.capacities
+        table.assign(counts=capacity.counts, **limits)
+        for capacity, limits in zip(case.capacities, load_tables(case), strict=True)
     ]
     return pd.concat(limited or [table]).reset_index()
 

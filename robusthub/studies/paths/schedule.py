@@ -56,7 +56,7 @@ class Schedule:
             if self._run.stopped:
                 return
             self._run.line["set"] = name.__str__
-            run = _within(self._run.share(1 / (len(sets) - done)), self._patience)
+            run = self._run.share(1 / (len(sets) - done)).within(self._patience)
             try:
                 path = self._whole(self._problem.under(uncertainty), None, run)
             except SolveError as error:
@@ -91,7 +91,7 @@ class Schedule:
             self._patience = max(PATIENCE_SECONDS, PATIENCE_FACTOR * (time.perf_counter() - run.started))
         if has_own_end or needed.status != "optimal":
             return needed
-        run = _within(run, self._patience)
+        run = run.within(self._patience)
         try:
             wider = (paths.up_to(self._problem.budget, run) if impossible else paths.past_first_change(run)).proven()
         except SolveError:
@@ -113,10 +113,3 @@ class Schedule:
 
 def _end_of(finding: ComparedRange | None) -> float:
     return finding.end if finding else 0.0
-
-
-def _within(run: Run, seconds: float) -> Run:
-    """The same run, which ends after some seconds at the latest."""
-    part = run.share(1)
-    part.deadline = min(run.deadline, time.perf_counter() + seconds)
-    return part
