@@ -89,6 +89,8 @@ class Figures:
                 "differences": np.column_stack([differing, chosen[differing]]).tolist(),
                 "cost": plan.costs.tolist(),
                 "loads": [loads.tolist() for loads in plan.loads],
+                "overflows": plan.overflows,
+                "parts": {name: part.tolist() for name, part in plan.parts.items()},
             }
         return list(self._listed).index(key)
 
@@ -126,7 +128,12 @@ def _largest(values: np.ndarray, most: int) -> list[int]:
 def capacity_content(capacity: HubLimits) -> dict[str, Any]:
     """A capacity, with None for a hub that has no limit."""
     limits = [limit if limit < math.inf else None for limit in capacity.limit.tolist()]
-    return {"limits": limits, "counts": capacity.counts, "protected": capacity.protected}
+    return {
+        "limits": limits,
+        "counts": capacity.counts,
+        "protected": capacity.protected,
+        "priced": capacity.price is not None,
+    }
 
 
 def backtest_content(backtest: Backtest) -> dict[str, Any]:

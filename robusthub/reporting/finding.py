@@ -26,7 +26,17 @@ class Finding:
         self._nominal = plans.at(self._budget, self._range.nominal)
         self._robust = plans.at(self._budget, self._range.robust)
         self._today = None if today is None else plans.at(self._budget, today)
+        self._is_mean = path.problem.criterion == "mean"
+        self._when = "on average" if self._is_mean else "in the worst case"
         self._best = "the robust allocation" if self._is_proven else "the best allocation found"
+
+    @property
+    def _uses_budget(self) -> bool:
+        return not self._is_mean or self._path.problem.has_protected_limits
+
+    @property
+    def _scope(self) -> str:
+        return f"At a budget of {self._budget:.6g}" if self._uses_budget else "For the least mean cost"
 
     def headline(self) -> str:
         """What moving saves against today, or else how many nodes protection moves."""
@@ -48,7 +58,7 @@ class Finding:
             price = self._difference(robust.nominal_cost, today.nominal_cost)
             return f"{moving} meets the limits that today's allocation breaks, for {price}{doubt}"
         if excess_pct(robust.cost, today.cost) < 0:
-            return f"{moving} saves {self._size(robust.cost, today.cost)} against today in the worst case{doubt}"
+            return f"{moving} saves {self._size(robust.cost, today.cost)} against today {self._when}{doubt}"
         if self._is_proven:
             return "No move improves on today's allocation"
         return "Nothing better than today's allocation was found, but that is not proven"
@@ -65,9 +75,9 @@ class Finding:
         if len(moved := self._range.moved):
             has_room = not sentences  # Three sentences are enough.
             against = "" if self._today is None else "against the nominal one "
-            sentences += [f"At a budget of {budget:.6g}, {against}{self._best} moves {self._movers(moved)}."]
+            sentences += [f"{self._scope}, {against}{self._best} moves {self._movers(moved)}."]
             price, gain = self._price(), self._gain()
-            sentences += [f"{price}. In {gain}." if has_room else f"{price}; in {gain}."]
+            sentences += [f"{price}. {gain[0].upper()}{gain[1:]}." if has_room else f"{price}; {gain}."]
         else:
             sentences += self._no_move()
         if not self._is_proven:
@@ -79,6 +89,9 @@ class Finding:
         """What the budget means. ``risk`` is what it was fitted for, if it was."""
         meaning = "The budget is not money: it says how far demand may stray from the forecast."
         nominal = self._nominal
+        if self._is_mean:
+            use = "It sets the demands at which hard capacities hold" if self._uses_budget else "It plays no part"
+            return f"{meaning} {use}: the mean cost counts the overflow that the usual spread of demand brings."
         if not self._budget or not excess_pct(nominal.cost, nominal.nominal_cost):
             return meaning
         premium = self._size(nominal.cost, nominal.nominal_cost)
@@ -94,8 +107,8 @@ class Finding:
         if not (differing := int((today.chosen != robust.chosen).sum())):
             return f"Today's allocation is {'the robust one' if self._is_proven else 'the best that was found'}."
         costs = f"{self._difference(robust.nominal_cost, today.nominal_cost)} at the forecast"
-        if self._budget:
-            costs += f" and {self._difference(robust.cost, today.cost)} in the worst case"
+        if (robust.cost, today.cost) != (robust.nominal_cost, today.nominal_cost):
+            costs += f" and {self._difference(robust.cost, today.cost)} {self._when}"
         faults = self._faults(today)
         text = f"{self._best.capitalize()} differs from today's at {count(differing, 'node')}: it costs {costs}"
         return f"{text}, and today's {faults}." if faults else f"{text}."
@@ -106,23 +119,27 @@ class Finding:
         return f"If demand is as forecast, that costs {price} than {cheapest}"
 
     def _gain(self) -> str:
-        """What protection buys, to follow the word `in`."""
+        """What protection buys."""
         exposed, guarded = self._nominal.cost, self._robust.cost
         if overloads := self._overloads(self._nominal):
-            return f"return it keeps every hub within its capacity, while the nominal one {overloads}"
+            return f"in return it keeps every hub within its capacity, while the nominal one {overloads}"
         if excess_pct(exposed, guarded) <= 0:
-            return "the worst case it saves nothing"
+            return f"{self._when} it saves nothing"
         saving, gap2 = self._units.money(exposed - guarded), percent(excess_pct(exposed, guarded))
-        return f"the worst case it saves {saving}: the nominal one would cost {gap2} more"
+        return f"{self._when} it saves {saving}: the nominal one would cost {gap2} more"
 
     def _no_move(self) -> list[str]:
-        lead = f"At a budget of {self._budget:.6g} {'no node' if self._today is None else 'no further node'} moves"
-        if not self._budget:
-            return [f"{lead}: demand is taken to be as forecast.", self._next_change()]
         if not self._is_proven:
-            return [f"At a budget of {self._budget:.6g}, nothing safer than the nominal allocation was found."]
-        reason = "the allocation that is cheapest for the forecast is also the safest, so protection costs nothing"
-        return [f"{lead}: {reason}.", self._next_change()]
+            return [f"{self._scope}, nothing safer than the nominal allocation was found."]
+        lead = f"{self._scope} {'no node' if self._today is None else 'no further node'} moves"
+        cheapest = "the allocation that is cheapest for the forecast"
+        if self._is_mean:
+            reason = f"{cheapest} is also the cheapest on average"
+        elif self._budget:
+            reason = f"{cheapest} is also the safest, so protection costs nothing"
+        else:
+            reason = "demand is taken to be as forecast"
+        return [f"{lead}: {reason}.", *([self._next_change()] if self._uses_budget else [])]
 
     def _next_change(self) -> str:
         path = self._path
@@ -152,6 +169,8 @@ class Finding:
         """Which hubs an allocation loads past a capacity, at the demands for which that capacity holds."""
         excess = np.zeros(len(self._network.hubs))
         for capacity, loads in zip(self._capacities, plan.loads, strict=True):
+            if capacity.price is not None:  # Its overflow is paid for, and breaks nothing.
+                continue
             held = loads.sum(axis=1) if capacity.protected else loads[:, 0]
             for hub in np.flatnonzero(is_overloaded(held, capacity.limit, len(plan.chosen))):
                 excess[hub] = max(excess[hub], excess_pct(held[hub], capacity.limit[hub]))

@@ -30,12 +30,18 @@ def inputs(problem: Problem, constraints: Any) -> list[tuple[str, str]]:
     values, functions = split_constraints(constraints)
     for value in values:
         if isinstance(value, Capacity):
-            rows += [("Capacity", "for every demand in the set" if value.protected else "at the forecast")]
+            rows += [("Capacity", _capacity_in_words(value))]
         elif isinstance(value, MaxMoves):
             rows += [("Moves", f"at most {value.most:,}")]
     if functions:
         rows += [("Other constraints", count(len(functions), "function"))]
     return rows
+
+
+def _capacity_in_words(capacity: Capacity) -> str:
+    if (price := capacity.overflow_price) is None:
+        return "for every demand in the set" if capacity.protected else "at the forecast"
+    return f"may be passed, at {f'{amount(price)} a unit' if isinstance(price, float) else 'a price for each hub'}"
 
 
 def _described(uncertainty: UncertaintySet) -> str:
@@ -57,6 +63,8 @@ def about(path: BudgetPath) -> dict[str, str]:
     """What is proven of a path and, for a grid, why it is no frontier."""
     if path.problem.costs_are_lines:
         reason = f"The frontier is not traced, since {CAUSES.get(path.stopped, 'no allocation was found for it')}"
+    elif path.problem.terms:
+        reason = "A cost with overflow has no frontier"
     else:
         reason = "This set has no frontier"
     return {"proof": _proof(path), "noFrontier": reason}

@@ -11,12 +11,19 @@ from ..problem import Problem
 class Plan(NamedTuple):
     """An allocation with its figures. Each is a pair: its value at the forecast, and what the set adds to that.
 
-    ``loads`` has a (k, 2) array for each capacity.
+    Attributes
+    ----------
+    loads, overflows
+        For each capacity, the (k, 2) loads; and the (k,) units that are paid for, or None if it has no price.
+    parts
+        The cost by part, if there is more to it than transport.
     """
 
     chosen: np.ndarray
     costs: np.ndarray
     loads: list[np.ndarray]
+    overflows: list[list[float] | None]
+    parts: dict[str, np.ndarray]
 
     @property
     def nominal_cost(self) -> float:
@@ -56,7 +63,19 @@ class Plans:
     def _evaluated(self, problem: Problem, chosen: np.ndarray) -> Plan:
         counted = [problem.demands.loads(capacity.counts) for capacity in self.capacities]
         loads = [np.c_[each.nominal(chosen), each.protection(chosen, problem.uncertainty)] for each in counted]
-        return Plan(chosen, np.array(problem.cost_parts(chosen)), loads)
+        overflows = [_overflows(problem, capacity, chosen) for capacity in self.capacities]
+        costs, parts = np.array(problem.cost_parts(chosen)), {}
+        if problem.terms:
+            transport = np.array(problem.transport.cost_parts(chosen))
+            parts = {"transport": transport, "overflow" if any(overflows) else "other terms": costs - transport}
+        return Plan(chosen, costs, loads, overflows, parts)
+
+
+def _overflows(problem: Problem, capacity: HubLimits, chosen: np.ndarray) -> list[float] | None:
+    if capacity.price is None:
+        return None
+    terms = capacity.overflows(problem.demands, problem.criterion)
+    return [float(terms[hub].units(chosen)) if hub in terms else 0.0 for hub in range(len(capacity.limit))]
 
 
 def capacities_shown(problem: Problem) -> tuple[HubLimits, ...]:

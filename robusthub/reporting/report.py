@@ -133,6 +133,7 @@ def report(
     title: str | None = None,
     method: str | Conic = "auto",
     constraints: Constraints | None = None,
+    criterion: str = "worst",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -162,8 +163,8 @@ def report(
         For a `NormBall`, the values of p to offer besides its own. By default 1, 2 and inf.
     title
         The heading. By default it says how many nodes move, and with today's allocation what that saves.
-    method, constraints, seed, progress
-        As for `solve`.
+    method, constraints, criterion, seed, progress
+        As for `solve`. A capacity with a price leaves no frontier, so the page then holds a grid of budgets.
     time_limit
         Seconds for the whole page, of which the finding may take three quarters. At the limit, or on Ctrl-C, the
         page holds what is solved by then, and says what is not proven. Without a limit, and under a protected
@@ -197,14 +198,14 @@ def report(
     with Run(time_limit, progress) as run:
         network = as_network(network)
         uncertainty = as_set(uncertainty, network)
-        others, units = _other_norms(uncertainty, norms), as_units(currency, unit, per)
+        others, units = _other_norms(uncertainty, norms, criterion), as_units(currency, unit, per)
         max_budget = None if max_budget is None else checks.number(max_budget, "max_budget", high=checks.LARGEST)
         risk = None if risk is None else checks.number(risk, "risk", high=1)
         if backtest is not None:
             checks.instance(backtest, "backtest", Backtest, "Give the result of backtest or rolling_backtest.")
         allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
         today = None if allocation is None else hub_positions(unbarred(network), allocation)
-        problem = pose(network, uncertainty, constraints)
+        problem = pose(network, uncertainty, constraints, criterion)
 
         schedule = Schedule(problem, max_budget, Settings(method, seed), _less_the_figures(problem, run))
         path = schedule.own_path(share=0.5 if others else 1)
@@ -215,6 +216,7 @@ def report(
 
         content = _network_content(network, base) | {
             "capacities": list(map(capacity_content, own.plans.capacities)),
+            "criterion": criterion,
             "units": units_content(units),
             "paths": [each.content() | {"own": each is own} | foot.about(each.path) for each in shown],
             "leftOut": foot.left_out(schedule.left_out),
@@ -249,11 +251,15 @@ def _network_content(network: Network, base: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _other_norms(uncertainty: UncertaintySet, norms: Any) -> dict[str, UncertaintySet]:
+def _other_norms(uncertainty: UncertaintySet, norms: Any, criterion: str) -> dict[str, UncertaintySet]:
     """The same ball in each other norm, by its name."""
     if not isinstance(uncertainty, NormBall):
         if norms is not None:
             raise InputError(f"norms is for a NormBall, but the set is a {type(uncertainty).__name__}. Leave it out.")
+        return {}
+    if criterion == "mean":
+        if norms is not None and as_list(norms, "norms"):
+            raise InputError('norms is not for criterion="mean", in which p is always 2. Leave it out.')
         return {}
     wanted = NORMS if norms is None else as_list(norms, "norms")
     checked = [checks.number(p, f"norms[{at}]", 1, math.inf) for at, p in enumerate(wanted)]

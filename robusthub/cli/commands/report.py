@@ -51,6 +51,9 @@ def run(
     if norms is not None and (options.set == "gamma" or options.given("history horizon")):
         raise InputError("--norms is for a ball, and this set is none. Leave it out.")
 
+    if norms is not None and options.criterion == "mean":
+        raise InputError("--norms is not for --criterion mean, in which p is always 2. Leave it out.")
+
     data = inputs.read(options)
     network, history = inputs.network(options, data.region), calibration.history_of(options, data.history)
     budgeted = options.budget is not None or options.example or history is not None

@@ -126,8 +126,11 @@ class CaseTable(Result):
         rows = [*self.inputs, *(("", key, text) for key, text in self.units._asdict().items() if text)]
         if self.vehicle and not any(key == "vehicle" for _, key, _ in rows):
             rows.append(("", "vehicle", ", ".join(f"{kind}={size:.12g}" for kind, size in self.vehicle.items())))
+        usual = _size(self.base) if self.base else {}
+        rows += [("", key, text) for key, text in usual.items()]
         for case in self.answered:
-            rows += [(case.name, key, text) for key, text in _description(case).items()]
+            rows += [(case.name, key, text) for key, text in _size(case).items() if text != usual.get(key)]
+            rows += [(case.name, "set of demands", repr(case.uncertainty))] if case.uncertainty else []
         return pd.DataFrame(dict.fromkeys(rows).keys(), columns=["name", "key", "value"])
 
     def period_costs(self) -> pd.DataFrame | None:
@@ -195,10 +198,8 @@ def cases_of(result: Any) -> CaseTable | None:
     return CaseTable(compared_cases(result)) if isinstance(result, Comparison) else None
 
 
-def _description(case: Case) -> dict[str, str]:
-    """What can be told of a case's input from the case itself."""
-    described = {"nodes": f"{len(case.network.nodes):,}", "total demand": amount(case.network.demand.sum())}
-    return described | ({} if case.uncertainty is None else {"set of demands": repr(case.uncertainty)})
+def _size(case: Case) -> dict[str, str]:
+    return {"nodes": f"{len(case.network.nodes):,}", "total demand": amount(case.network.demand.sum())}
 
 
 def _hub_table(case: Case) -> pd.DataFrame:

@@ -87,10 +87,14 @@ class GridPaths:
 
     def __init__(self, problem: Problem, settings: Settings, finding: ComparedRange | None = None) -> None:
         self._problem, self._settings, self._finding = problem, settings, finding
+        #: A mean cost is the same at every budget, which then serves only the limits that are protected.
+        self._varies = problem.criterion != "mean" or problem.has_protected_limits
 
     def up_to(self, end: float, run: Run) -> BudgetPath:
         """The path from 0 to a budget, or as far as any allocation is found."""
         end = min(end, self._problem.uncertainty.max_budget, checks.LARGEST)
+        if self._finding and not self._varies:
+            return BudgetPath(self._problem, (self._finding,), is_grid=True, constant=True)
         steps = [budget for budget in round_steps(end, GRID_STEPS) if budget < end]
         budgets = sorted({*steps, min(self._problem.budget, end), end})
         comparisons, path = self._comparisons(end, run), BudgetPath(self._problem, (), is_grid=True)
@@ -104,8 +108,8 @@ class GridPaths:
         """The path up to twice the set's budget. If nobody moves, it doubles until every lane can stray in full."""
         problem = self._problem
         path = self.up_to(2 * problem.budget or 1.0, run)
-        largest = min(problem.transport.loadings.shape[0], problem.uncertainty.max_budget)
-        if not path.is_flat or path.end >= largest:
+        largest = min(problem.demands.loadings.shape[0], problem.uncertainty.max_budget)
+        if not path.is_flat or path.constant or path.end >= largest:
             return path
         comparisons = self._comparisons(largest, run)
         while path.is_flat and path.end < largest:

@@ -50,7 +50,7 @@ class BudgetPath:
     impossible
         It is proven that none meets them at the set's own budget.
     constant
-        It is proven that no node moves at any budget, however large.
+        It is proven that nothing changes at any budget, however large.
     stopped
         If the ranges end sooner than was wanted, and are not exhausted: the status that says why.
     """

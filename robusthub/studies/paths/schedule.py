@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ...errors import InfeasibleError, Notice, SolveError
 from ...problem import Problem
+from ...solution import relative_gap
 from ...solving.settings import Settings
 from ...solving.solver import Solver
 from ...solving.ties.pair import solve_pair
@@ -74,6 +75,9 @@ class Schedule:
         Solver(problem, settings).check()
         nominal = solve_first(Solver(problem.under(None), settings).solve_or_explain, run)
         start = ComparedRange.of(0.0, Comparison(nominal, nominal, nominal.cost))
+        if not (at_zero := problem.at(0.0)).is_nominal:  # A mean cost is above the nominal one even there.
+            gap = relative_gap(at_zero.cost(start.robust), nominal.lower_bound)
+            start = start._replace(status="time_limit", optimality_gap=gap)
         try:
             pair = solve_pair(nominal, Solver(problem, settings, nominal), budget, run)
         except SolveError as error:

@@ -99,8 +99,9 @@ function showLanes({ range, worst, reachesNegative }) {
   const figures = [["Forecast", "number minor"], ["Worst demand", "number minor"], ["Extra cost", "number"], ["Share", "number"]];
   fillTable(byId("lanes"), [["Lane"], ...figures], rows);
   const share = percent(lanes.reduce((sum, lane) => sum + lane.share, 0));
-  const some = `${count(lanes.length, "lane")} with ${share} of what the worst case adds to the robust allocation's cost.`;
-  say("lanes-note", lanes.length ? some : "At this budget, the worst case is the forecast.");
+  const some = `${count(lanes.length, "lane")} with ${share} of what the worst case adds to the robust allocation's cost of transport.`;
+  const none = "None: on average, transport costs what it does at the forecast.";
+  say("lanes-note", lanes.length ? some : isMean ? none : "At this budget, the worst case is the forecast.");
   const negative = "The worst-case demand is negative on some lanes, so the worst case is on the safe side.";
   say("negative-note", reachesNegative ? negative : "");
 }

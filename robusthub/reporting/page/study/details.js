@@ -25,7 +25,7 @@ function movesOf(each) {
 }
 
 // The hubs' rows come once for each capacity, or once if there is none.
-function loadsOf({ hubs, loads, protected: held }) {
+function loadsOf({ hubs, loads, protected: held, criterion }) {
   const rowsOf = (which) => hubs.map((name, hub) => ({ name, ...loads[which * hubs.length + hub] }));
   const busiest = Math.max(...answered.flatMap((each) => each.loads.map((row) => row.through))) || 1;
   const handled = [
@@ -37,24 +37,28 @@ function loadsOf({ hubs, loads, protected: held }) {
     ["Through", "number", (row) => amount(row.through)],
   ];
   const table = tabulate(element("table", { class: "hub-loads" }), handled, rowsOf(0));
-  const limits = held.flatMap((isProtected, which) => limitsOf(rowsOf(which), isProtected));
+  const limits = held.flatMap((isProtected, which) => limitsOf(rowsOf(which), isProtected, criterion === "mean"));
   return section("Load on the hubs", note("Through is all that a hub handles, each unit once.", demandIn), scrolling(table), ...limits);
 }
 
-function limitsOf(rows, isProtected) {
+function limitsOf(rows, isProtected, isMean) {
   const limited = rows.filter((row) => Number.isFinite(row.capacity));
   const full = Math.max(...limited.flatMap((row) => [row.worst_load, row.capacity])) || 1;
-  const isWorst = isProtected && limited.some((row) => row.worst_load > row.load);
+  const isPriced = limited.some((row) => Number.isFinite(row.overflow));
+  const isWorst = isProtected && !(isMean && isPriced) && limited.some((row) => row.worst_load > row.load);
   const held = (row) => (isWorst ? row.worst_load : row.load);
   const columns = [
     ["Hub", "", (row) => row.name],
     ["Capacity", "number", (row) => amount(row.capacity)],
     ["", "minor", (row) => loadBar(row.load, held(row), row.capacity, full)],
-    [isWorst ? "Worst load" : "Load", "number", (row) => amount(held(row))],
+    [isWorst ? "Worst load" : "Load", isPriced ? "number minor" : "number", (row) => amount(held(row))],
     ["Use", "number", (row) => loadUse(held(row), row.capacity)],
+    isPriced && [isMean && isProtected ? "Mean overflow" : "Overflow", "number", (row) => amount(row.overflow)],
+    isPriced && ["Its cost", "number minor", (row) => amount(row.overflow_cost)],
   ];
   const when = isWorst ? "in that hub's worst case" : "at the forecast";
-  const about = note(`A capacity is on the demand that ${COUNTED[rows[0].counts]} at a hub's nodes, ${when}. ▲ marks an overload.`);
+  const mark = isPriced ? "A hub may pass it at a price, and ▲ marks that." : "▲ marks an overload.";
+  const about = note(`A capacity is on the demand that ${COUNTED[rows[0].counts]} at a hub's nodes, ${when}.`, mark);
   return limited.length ? [about, scrolling(tabulate(element("table", { class: "hub-loads limits" }), columns, limited))] : [];
 }
 
