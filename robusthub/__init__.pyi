@@ -50,11 +50,17 @@ from .studies.comparing.sweep import gap_table as gap_table, sweep as sweep
 from .studies.frontiers.frontier import Frontier as Frontier
 from .studies.frontiers.tracing import frontier as frontier
 from .uncertainty import (
+    BoxedBall as BoxedBall,
+    ConvexSet as ConvexSet,
+    CVaR as CVaR,
     Ellipsoid as Ellipsoid,
     GammaBudget as GammaBudget,
+    Hose as Hose,
     NormBall as NormBall,
     Scenarios as Scenarios,
+    UncertainCosts as UncertainCosts,
     UncertaintySet as UncertaintySet,
+    check_set as check_set,
 )
 
 __version__: str

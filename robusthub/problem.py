@@ -13,8 +13,10 @@ from .network import Network
 from .support import checks
 from .terms.base import Plane, Tangent, Term
 from .terms.bound_set import BoundSet
+from .terms.leg_transport import LegTransport
 from .terms.transport import Transport
 from .uncertainty import UncertaintySet
+from .uncertainty.base import refuse_costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,7 @@ class Problem:
     transport, terms
         The cost: that of transport, plus each further term where it is above 0.
     demands
-        The set of demands, at the budget of the cost.
+        The set of demands, at the budget of the cost. Where the costs are uncertain, it moves no lane.
     load_budget
         The budget at which the constraints hold. It is that of the cost, unless a study has parted the two.
     capacities
@@ -53,6 +55,11 @@ class Problem:
     def uncertainty(self) -> UncertaintySet:
         """The set. Where none was given, it is one that holds the forecast alone."""
         return self.demands.uncertainty
+
+    @property
+    def bound_set(self) -> BoundSet:
+        """The set, with the loadings of whatever it moves."""
+        return self.transport.bound_set if self.transport.moves_costs else self.demands
 
     @property
     def budget(self) -> float:
@@ -91,7 +98,7 @@ class Problem:
     @property
     def optimum_is_concave(self) -> bool:
         """Whether the least cost is known to be concave in the budget. It never falls in any case."""
-        return not (self.terms or self.has_protected_limits)
+        return self.uncertainty.concave_in_budget and not (self.terms or self.has_protected_limits)
 
     @cached_property
     def rows(self) -> LinearRows | None:
@@ -106,8 +113,15 @@ class Problem:
     def under(self, uncertainty: UncertaintySet | None) -> "Problem":
         """The same problem against another set, which is in the network's order, or against none."""
         demands = BoundSet(self.network, uncertainty)
-        transport = Transport(self.network, demands if self.criterion == "worst" else demands.forecast_alone)
-        return self._over(transport, demands, demands)
+        return self._over(self._transport_under(demands), demands, demands)
+
+    def _transport_under(self, demands: BoundSet) -> Transport:
+        network, uncertainty = self.network, demands.uncertainty
+        if not uncertainty.moves_costs:
+            return Transport(network, demands if self.criterion == "worst" else demands.forecast_alone)
+        if self.criterion != "worst":
+            refuse_costs(uncertainty, 'has no mean: it says only how far costs may rise. Use criterion="worst".')
+        return LegTransport(network, BoundSet(network, uncertainty, of_costs=True))
 
     def at(self, budget: float, load_budget: float | None = None) -> "Problem":
         """The same problem at another budget. By default the constraints hold at that budget too."""

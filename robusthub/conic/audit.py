@@ -30,7 +30,7 @@ def allowed_error(solver: str, size: float) -> float:
 
 def doubt_of_costs(layout: ModelLayout, value: float) -> str:
     """The model holds a cost beside which this value is lost."""
-    transport = layout.transport
+    transport = layout.transport.at_nominal_costs
     demand = transport.network.demand.ravel()
     if not transport.is_nominal:
         demand = demand + transport.uncertainty.budget * abs(transport.loadings).max(axis=0).toarray().ravel()

@@ -74,7 +74,7 @@ class Ceiling:
 
 def first_ceiling(transport: Transport) -> Ceiling | None:
     """The ceiling to begin with, or None if no cost is huge."""
-    network = transport.network
+    transport, network = transport.at_nominal_costs, transport.network
     costs = np.concatenate(
         [network.collection[network.allowed], network.distribution[network.allowed], network.transfer.ravel()]
     )

@@ -9,11 +9,12 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from scipy import sparse
 
 from ..uncertainty.norms import group_norms
-from .indexing import Choices, matrix
+from .indexing import Choices, Flows, Routes, matrix
 from .layout import ModelLayout
-from .scales import Scales
+from .scales import Scales, typical_size
 
 
 def cost_exposure(layout: ModelLayout, x: Choices, costs: Any, settled_costs: np.ndarray, units: Scales) -> Any:
@@ -61,3 +62,23 @@ def _node_pools(layout: ModelLayout, x: Choices, lanes: np.ndarray, loadings: np
     pool, hub = np.nonzero(layout.allowed[members])
     column = x.column[members[pool], hub]
     return matrix(norm_of_choice[column], pool, column, (len(members), x.size)) @ x.vector
+
+
+def leg_exposure(layout: ModelLayout, x: Choices, routing: Routes | Flows | None) -> tuple[Any, float]:
+    """Where the costs are uncertain: the set's loadings times the loads of the legs, and the unit that it is in."""
+    demand, loadings = layout.network.demand, layout.transport.loadings
+    n, k = layout.allowed.shape
+    collection, transfer, distribution = loadings[:, : n * k], loadings[:, n * k : -n * k], loadings[:, -n * k :]
+    by_choice = collection * demand.sum(axis=1).repeat(k) + distribution * demand.sum(axis=0).repeat(k)
+
+    # A lane with a settled end loads a link that is linear in the x of its other end.
+    at_settled, hubs = layout.allowed & layout.settled[:, None], sparse.eye_array(k)
+    leaving = sparse.kron(at_settled.T @ demand, hubs, format="csr")
+    arriving = sparse.kron(at_settled.T @ demand.T * ~layout.settled, hubs, format="csr")
+    reversed_links = np.arange(k * k).reshape(k, k).T.ravel()
+    by_choice = (by_choice + transfer @ (leaving + arriving[reversed_links])) * layout.allowed.ravel()
+
+    exposures = loadings @ layout.transport.usage(layout.nearest)
+    unit = typical_size(np.minimum(exposures, layout.ceiling.level) if layout.ceiling else exposures, loadings.data)
+    exposure = x.times(sparse.csr_array(by_choice / unit))
+    return exposure if routing is None else exposure + (transfer / unit) @ routing.link_loads(), unit

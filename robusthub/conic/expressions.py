@@ -8,8 +8,8 @@ from scipy import sparse
 
 from ..network import route_costs
 from ..terms.base import Term, Uncertain
-from .exposure import cost_exposure
-from .formulations import BUILDERS
+from .exposure import cost_exposure, leg_exposure
+from .formulations import BUILDERS, Transfers
 from .indexing import Choices, matrix, sum_by
 from .layout import ModelLayout
 from .limits import require_room
@@ -61,7 +61,8 @@ class ModelExpressions:
     def _cost(self) -> Uncertain:
         layout, units = self.layout, self.units
         network = layout.network
-        costs, flow_cost = self._route_costs()
+        transfers = self._transfers()
+        costs, flow_cost = self._route_costs(transfers)
         if np.bincount(layout.loadings.indices).max(initial=0) > 2:
             costs = self._as_variable(costs)
         settled_costs = route_costs(network, layout.nearest).ravel()
@@ -72,20 +73,28 @@ class ModelExpressions:
         nominal = (
             (rate * demand[layout.flat_lanes]) @ costs + rate * flow_cost + demand @ settled_costs / units.objective
         )
+        if layout.transport.moves_costs:
+            exposure, unit = leg_exposure(layout, self.x, transfers and transfers.routing)
+            return Uncertain(nominal, exposure, unit / units.objective, layout.transport.uncertainty)
         if not layout.loadings.nnz:
             return Uncertain(nominal)
         exposure = cost_exposure(layout, self.x, costs, settled_costs, units)
         return Uncertain(nominal, exposure, units.exposure / units.objective, layout.transport.uncertainty)
 
-    def _route_costs(self) -> tuple[Any, Any]:
-        """f on the layout's lanes; and the transfer cost of all demand, where the formulation has only that."""
+    def _transfers(self) -> Transfers | None:
+        """The formulation's part of the model, unless no lane needs it."""
         layout = self.layout
-        transfer = layout.network.transfer / self.units.route_cost
-        costs = self._linear_route_costs()
-        if not layout.coupled.any() or len(transfer) == 1:
-            return costs, 0.0
-        transfers = BUILDERS[layout.formulation](layout, self.x, transfer)
+        if not layout.coupled.any() or len(layout.network.hubs) == 1:
+            return None
+        transfers = BUILDERS[layout.formulation](layout, self.x, layout.network.transfer / self.units.route_cost)
         self.on_costs += [rows for rows in transfers.constraints if rows.size]
+        return transfers
+
+    def _route_costs(self, transfers: Transfers | None) -> tuple[Any, Any]:
+        """f on the layout's lanes; and the transfer cost of all demand, where the formulation has only that."""
+        layout, costs = self.layout, self._linear_route_costs()
+        if transfers is None:
+            return costs, 0.0
         if layout.formulation in FLOW_FORMULATIONS:
             return costs, transfers.cost
         onto_lanes = sum_by(np.flatnonzero(layout.coupled), len(layout.coupled))

@@ -24,6 +24,8 @@ class Transfers(NamedTuple):
 
     cost: Any
     constraints: list[Any]
+    #: The variable that tells the load of each link, if the formulation has one.
+    routing: Routes | Flows | None = None
 
 
 def lp1(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -36,7 +38,7 @@ def lp1(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     X = Routes(layout, x)
     from_hub_of_i = X.sum_over_t() == X.x_is()
     to_hub_of_j = X.sum_over_s() == X.x_jt()
-    return Transfers(X.cost(c), [from_hub_of_i, to_hub_of_j])
+    return Transfers(X.cost(c), [from_hub_of_i, to_hub_of_j], X)
 
 
 def lp2(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -46,7 +48,7 @@ def lp2(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     flow formulation is only a bound.
     """
     Y = Flows(layout, x)
-    return Transfers(Y.cost(c), [flow_balance(Y)])
+    return Transfers(Y.cost(c), flow_rows(layout, Y), Y)
 
 
 def lp2prime(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -57,7 +59,7 @@ def lp2prime(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     Y = Flows(layout, x)
     w = Overlaps(layout, x)
     validity = Y.leaving() + Y.arriving() >= Y.sent() + Y.received() - 2 * Y.within_hub(w)
-    return Transfers(Y.cost(c), [flow_balance(Y), validity, *within_both(w)])
+    return Transfers(Y.cost(c), [*flow_rows(layout, Y), validity, *within_both(w)], Y)
 
 
 def lp3(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -69,7 +71,7 @@ def lp3(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     w = Overlaps(layout, x)
     unit = Y.outflow.mean()  # Keeps the row's entries near 1.
     validity = 2 * Y.total() / unit >= (Y.demand / unit) @ distance(w)
-    return Transfers(Y.cost(c), [flow_balance(Y), validity, *within_both(w)])
+    return Transfers(Y.cost(c), [*flow_rows(layout, Y), validity, *within_both(w)], Y)
 
 
 def uniform(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -86,9 +88,14 @@ def uniform(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     return Transfers(half_c @ distance(w), [*within_both(w), one_hub_for_both])
 
 
-def flow_balance(Y: Flows) -> Any:
-    """``sum_t Y^i_st - sum_t Y^i_ts = O_i x_is - sum_j d_ij x_js`` for each origin i and hub s."""
-    return Y.leaving() - Y.arriving() == Y.sent() - Y.received()
+def flow_rows(layout: ModelLayout, Y: Flows) -> list[Any]:
+    """``sum_t Y^i_st - sum_t Y^i_ts = O_i x_is - sum_j d_ij x_js`` for each origin i and hub s.
+
+    Where costs are uncertain, flow would dodge a risky link by way of a third hub. So it may then leave only the hub
+    of its origin, ``sum_t Y^i_st <= O_i x_is``, which makes the flows exact at every allocation.
+    """
+    flow_balance = Y.leaving() - Y.arriving() == Y.sent() - Y.received()
+    return [flow_balance, Y.leaving() <= Y.sent()] if layout.transport.moves_costs else [flow_balance]
 
 
 def within_both(w: Overlaps) -> list[Any]:

@@ -114,6 +114,14 @@ class Routes:
         row = self._layout.pairs.of_lane + count * (origins > destinations)
         return sparse.vstack([forward, backward])[row] @ self.variable
 
+    def link_loads(self) -> Any:
+        """``sum_ij d_ij X_ijst`` over the coupled lanes, for each s and t."""
+        demand, k = self._layout.network.demand, len(self._layout.network.hubs)
+        i, j = self._layout.pairs.first[self._pair], self._layout.pairs.second[self._pair]
+        forward = sum_by(self._s * k + self._t, k * k, demand[i, j])
+        backward = sum_by(self._t * k + self._s, k * k, demand[j, i])
+        return (forward + backward) @ self.variable
+
     def _marginal(self, is_open: np.ndarray, hubs: np.ndarray) -> Any:
         row = is_open.cumsum().reshape(is_open.shape) - 1
         return sum_by(row[self._pair, hubs], int(is_open.sum())) @ self.variable
@@ -195,6 +203,10 @@ class Flows:
     def cost(self, c: np.ndarray) -> Any:
         """``sum_ist c_st Y^i_st``."""
         return (self.outflow[self._i] * c[self._s, self._t]) @ self.variable
+
+    def link_loads(self) -> Any:
+        """``sum_i Y^i_st`` for each s and t, in units of demand."""
+        return sum_by(self._s * self._k + self._t, self._k**2, self.outflow[self._i]) @ self.variable
 
     def _demand_at(self, ends: np.ndarray) -> Any:
         lane, hub = np.nonzero(self._layout.allowed[ends])

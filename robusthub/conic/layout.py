@@ -41,7 +41,7 @@ class ModelLayout:
     settled
         (n,) mask of the nodes that have one choice and no variables. Lanes among them fold into constants.
     loadings
-        The rows of the set's loadings that can matter.
+        The rows of the loadings of the lanes that can matter.
     """
 
     formulation: str
@@ -149,6 +149,8 @@ class ModelLayout:
         return flows + overlaps
 
     def _exposure_size(self) -> float:
+        if self.transport.moves_costs:
+            return self.transport.loadings.shape[0]
         norm = self.transport.bound_set.norm
         free_ends = np.add.outer(~self.settled, ~self.settled, dtype=np.int8).ravel()
         fewest_ends = 2 if norm else 1  # Under a norm, lanes with one end to choose are pooled.
@@ -162,10 +164,10 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
     """A layout for the problem at its budgets and all lower ones. It presolves only where that is valid."""
     network = problem.network
     transport = Transport(network) if problem.transport.is_nominal else problem.transport
-    allowed, loadings = network.allowed, transport.loadings
+    allowed, loadings = network.allowed, transport.at_nominal_costs.loadings
     if presolve and problem.favours_cheap_routes:
         allowed = _undominated_choices(transport)
-    if presolve and not transport.is_nominal and transport.bound_set.norm in (None, math.inf):
+    if presolve and loadings.nnz and transport.bound_set.norm in (None, math.inf):
         loadings = _loadings_that_matter(transport, allowed)
     settled = presolve & (allowed.sum(axis=1) == 1)
     return ModelLayout(

@@ -53,7 +53,7 @@ class ConicMethod:
         if settings.solver != "CLARABEL":  # Which takes every model here.
             from .solvers import require
 
-            require(settings.solver, None if problem.is_nominal and not problem.excesses else problem.uncertainty)
+            require(settings.solver, None if problem.is_nominal and not problem.excesses else problem.bound_set)
 
     @property
     def name(self) -> str:

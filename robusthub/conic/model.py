@@ -67,7 +67,7 @@ class Model:
         integer = self.problem.is_mixed_integer()
         posed = pose(self._network, self._uncertainty, self._limits, self._criterion).at(float(self.budget.value))
         solver = checks.instance(solver or ("HIGHS" if integer else "CLARABEL"), "solver", str).upper()
-        require(solver, posed.uncertainty if posed.demands.loadings.nnz else None, integer)
+        require(solver, posed.bound_set, integer)
         pick_formulation(self.formulation, posed.transport, robust=False)  # A new budget may rule "uniform" out.
 
         statement, ceiling = self._intact_statement(), first_ceiling(posed.transport)
@@ -148,7 +148,8 @@ def formulate(
     ----------
     formulation
         Without a set: "lp1", "lp2", "lp2prime" or "lp3" (the default). With one: "uniform" (the default
-        for equal inter-hub costs and a monotone set) or "lp1" (always valid). See docs/mathematics.md.
+        for equal inter-hub costs and a monotone set) or "lp1" (always valid). With `UncertainCosts`: as without
+        a set. See docs/mathematics.md.
     integer
         Make x binary. The default formulation is then "lp1".
     constraints

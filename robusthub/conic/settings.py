@@ -65,6 +65,8 @@ class Paper(Conic):
 
 def uniform_refusal(transport: Transport) -> str:
     """Why the paper's counterpart does not hold for this cost; empty if it does."""
+    if transport.moves_costs:
+        return "the inter-hub costs are uncertain, and it needs them equal"
     transfer = transport.network.transfer
     costs = transfer.ravel()[:-1].reshape(-1, len(transfer) + 1)[:, 1:]  # All but the diagonal.
     if costs.size and costs.min() != costs.max():
@@ -76,6 +78,7 @@ def uniform_refusal(transport: Transport) -> str:
 
 def pick_formulation(name: str | None, transport: Transport, robust: bool, integer: bool = False) -> str:
     """The formulation asked for, if it holds, or the default."""
+    robust = robust and not transport.moves_costs  # The flows then carry one demand, as without a set.
     if name is None:
         if integer or (robust and uniform_refusal(transport)):
             return "lp1"

@@ -12,7 +12,7 @@ from cvxpy.problems.problem import SolverStats
 from ..errors import InputError, SolveError
 from ..support.labels import listing, quote
 from ..support.run import Run
-from ..uncertainty import UncertaintySet
+from ..terms.bound_set import BoundSet
 from .limits import IN_PROCESS
 from .threads import clarabel_in_thread, highs_in_thread
 
@@ -41,10 +41,13 @@ class SolverFailure(SolveError, cp.SolverError):
     """A solver gave no value that can be trusted. CVXPY's name for that catches it too."""
 
 
-def takes(solver: str, uncertainty: UncertaintySet | None, integer: bool = False) -> bool:
-    """Whether a solver can take this set's counterpart. Asked of CVXPY, on a model of two variables."""
-    exposure = cp.Variable(2, boolean=integer)
-    cost = cp.sum(exposure) if uncertainty is None else uncertainty.counterpart(exposure, 1.0)
+def takes(solver: str, bound_set: BoundSet | None, integer: bool = False) -> bool:
+    """Whether a solver can take a set's counterpart. Asked of CVXPY, on an exposure that is as short as can be."""
+    if bound_set is None or not bound_set.loadings.nnz:
+        cost = cp.sum(exposure := cp.Variable(2, boolean=integer))
+    else:
+        exposure = cp.Variable(2 if bound_set.norm else bound_set.loadings.shape[0], boolean=integer)
+        cost = bound_set.uncertainty.counterpart(exposure, 1.0)
     try:
         cp.Problem(cp.Minimize(cost), [exposure >= 0]).get_problem_data(solver)
     except cp.SolverError:
@@ -52,15 +55,15 @@ def takes(solver: str, uncertainty: UncertaintySet | None, integer: bool = False
     return True
 
 
-def require(solver: str, uncertainty: UncertaintySet | None, integer: bool = False) -> None:
+def require(solver: str, bound_set: BoundSet | None, integer: bool = False) -> None:
     """Refuse a solver that is missing or cannot take the model, and name one that can."""
     installed = cp.installed_solvers() if solver not in DEFAULTS else []
     if installed and solver not in installed:
         raise InputError(f"Solver {quote(solver)} is not installed. Choose from {listing(installed, most=20)}.")
-    if not takes(solver, uncertainty, integer):
-        needs = [] if takes("HIGHS", uncertainty) else ["cones"]
+    if not takes(solver, bound_set, integer):
+        needs = [] if takes("HIGHS", bound_set) else ["cones"]
         needs += ["integer variables"] if integer else []
-        able = next((name for name in [*DEFAULTS, *cp.installed_solvers()] if takes(name, uncertainty, integer)), None)
+        able = next((name for name in [*DEFAULTS, *cp.installed_solvers()] if takes(name, bound_set, integer)), None)
         remedy = f"Use {quote(able)}." if able else 'Install SCIP, or use solve(method="exact").'
         raise InputError(
             f"Solver {quote(solver)} cannot take this model's {' and '.join(needs) or 'constraints'}. {remedy}"

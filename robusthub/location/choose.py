@@ -19,7 +19,6 @@ from ..support.labels import quote
 from ..support.run import Run
 from ..support.workers import count_workers, run_tasks
 from ..uncertainty import UncertaintySet
-from ..uncertainty.base import as_set
 from .best import BestHubs
 from .candidates import Candidates, Hubs
 from .covering import smallest_cover
@@ -216,8 +215,7 @@ def locate(
         problem = pose_location(free_hubs, constraints, is_timed=time_limit is not None)
         settings = Settings(method, seed)
         workers = count_workers(n_jobs)
-        if uncertainty is not None:
-            problem = problem.under(as_set(uncertainty, problem.request.any_network))
+        problem = problem.under(uncertainty)
         check_capacities(problem, run)
         location = Location(BestHubs(problem, settings, run), run)
         start = location.start()

@@ -10,6 +10,7 @@ from ..solution import Solution
 from ..support.run import Run
 from ..terms.bound_set import BoundSet
 from ..uncertainty import UncertaintySet
+from ..uncertainty.base import as_set, refuse_costs
 from .candidates import Hubs
 from .region_costs import RegionCosts
 from .request import Request, as_request
@@ -69,7 +70,10 @@ class LocationProblem:
         return max(self.budget, self.load_budget) > 0 and self.demands.loadings.nnz > 0
 
     def under(self, uncertainty: UncertaintySet | None) -> "LocationProblem":
-        """The same problem against another set, which is in the region's order, or against none."""
+        """The same problem against the ``uncertainty`` argument of a public function."""
+        if uncertainty is not None:
+            refuse_costs(uncertainty, "needs fixed hubs, whose legs it prices. Use solve on each choice of hubs.")
+            uncertainty = as_set(uncertainty, self.request.any_network)
         demands = BoundSet(self.request.any_network, uncertainty)
         return replace(self, demands=demands, load_budget=demands.budget)
 

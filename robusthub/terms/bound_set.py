@@ -25,13 +25,14 @@ class Structure:
     network: Network
     loadings: sparse.csr_array
     norm: float | None
+    of_costs: bool
     loads: dict[str, Loads] = field(default_factory=dict)
 
     @cached_property
     def lane_sigma(self) -> np.ndarray | None:
         """(n, n) sigma, if the protection is a multiple of ``||sigma * f||_q`` for route costs f."""
         lanes = self.loadings.indices
-        if self.norm is None or np.diff(self.loadings.indptr).max(initial=0) > 1:
+        if self.norm is None or self.of_costs or np.diff(self.loadings.indptr).max(initial=0) > 1:
             return None
         if not (lanes[1:] > lanes[:-1]).all() and len(np.unique(lanes)) < len(lanes):
             return None
@@ -51,6 +52,8 @@ class BoundSet:
     ----------
     uncertainty
         In the network's order. None is the forecast alone.
+    of_costs
+        Take the loadings of the unit costs, in place of those of the lanes.
 
     Attributes
     ----------
@@ -58,11 +61,13 @@ class BoundSet:
         Whether there is a set.
     """
 
-    def __init__(self, network: Network, uncertainty: UncertaintySet | None = None) -> None:
+    def __init__(self, network: Network, uncertainty: UncertaintySet | None = None, of_costs: bool = False) -> None:
         self.is_given = uncertainty is not None
         self.uncertainty = uncertainty or CERTAIN
-        loadings = uncertainty.loadings(network) if uncertainty else sparse.csr_array((0, network.demand.size))
-        self._structure = Structure(network, loadings, pooling_norm(self.uncertainty))
+        loadings = sparse.csr_array((0, network.demand.size))
+        if uncertainty:
+            loadings = uncertainty.cost_loadings(network) if of_costs else uncertainty.loadings(network)
+        self._structure = Structure(network, loadings, pooling_norm(self.uncertainty), of_costs)
         self._is_unbounded = False
 
     @property
@@ -71,7 +76,7 @@ class BoundSet:
 
     @property
     def loadings(self) -> sparse.csr_array:
-        """M, with a column for each lane."""
+        """M, with a column for each lane, or for each unit cost."""
         return self._structure.loadings
 
     @property

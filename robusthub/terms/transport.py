@@ -19,6 +19,9 @@ class Transport:
     the search and the formulations are written for it.
     """
 
+    #: Whether the set moves the unit costs, and not the demand.
+    moves_costs = False
+
     def __init__(self, network: Network, bound_set: BoundSet | None = None) -> None:
         self.network = network
         self.bound_set = bound_set or BoundSet(network)
@@ -40,6 +43,11 @@ class Transport:
     def is_monotone(self) -> bool:
         """True if it is certain that the worst case never falls when a route cost rises."""
         return self.is_nominal or self.bound_set.is_monotone
+
+    @property
+    def at_nominal_costs(self) -> "Transport":
+        """The term with only its demand uncertain. No allocation costs more there."""
+        return self
 
     @property
     def forecast(self) -> np.ndarray:

@@ -19,18 +19,43 @@ from ..support.values import Value
 
 
 class UncertaintySet(Value, ABC):
-    """The demands ``u + M' z``: the nominal demand u, moved by a *shift* z through the *loadings* M.
+    """The base of every set: the demands ``u + M' z``.
 
-    For route costs f, call ``e = M f`` the *exposure*. The worst case is ``u . f + max z . e`` over the
-    shifts that the budget admits, and that maximum is the *protection*. The zero shift is always
-    admitted, and the protection is concave and never falling in the budget.
+    The forecast u is moved by a *shift* z through the *loadings* M. For route costs f, call ``e = M f`` the *exposure*.
+    The worst case is ``u . f + max z . e`` over the shifts that the budget admits, and that maximum is the
+    *protection*. The zero shift is always admitted, and the protection never falls as the budget grows.
+
+    A set of your own is a frozen dataclass with a ``budget`` and the five abstract methods. `check_set` tests that
+    they agree. `ConvexSet` needs none of them, but is slower.
+
+    Attributes
+    ----------
+    budget
+        The size of the set. At 0 it holds the forecast alone.
+    max_budget
+        The largest budget that the set takes.
+    linear_in_budget
+        Whether the protection is proportional to the budget, as a frontier needs.
+    concave_in_budget
+        Whether it is concave in the budget. A sweep then bounds one budget's optimum by those on either side.
+    moves_costs
+        Whether the shift moves the unit costs, through `cost_loadings`. Its `loadings` then move no lane.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> _, ball = rh.datasets.example()
+    >>> isinstance(ball, rh.UncertaintySet)
+    True
+    >>> ball.with_budget(2).budget
+    2.0
     """
 
     budget: float
-    #: The largest budget that the set takes.
     max_budget: ClassVar[float] = math.inf
-    #: Whether the protection is proportional to the budget, as a frontier needs.
     linear_in_budget: ClassVar[bool] = True
+    concave_in_budget: ClassVar[bool] = True
+    moves_costs: ClassVar[bool] = False
 
     @abstractmethod
     def loadings(self, network: Network) -> sparse.csr_array:
@@ -51,6 +76,10 @@ class UncertaintySet(Value, ABC):
     @abstractmethod
     def is_monotone(self, network: Network) -> bool:
         """True if it is certain that the worst case never falls when a route cost rises."""
+
+    def cost_loadings(self, network: Network) -> sparse.csr_array:
+        """M of a set that `moves_costs`, with a column for each entry of the collection, transfer and distribution."""
+        return sparse.csr_array((0, 2 * network.collection.size + network.transfer.size))
 
     def protection(self, exposure: np.ndarray) -> float:
         """What the worst case adds to the nominal cost."""
@@ -81,12 +110,12 @@ class UncertaintySet(Value, ABC):
     def on(self, network: Network) -> Self:
         """This set with its arrays in the network's order of nodes."""
         aligned, n = self.labelled(network.nodes), len(network.nodes)
-        for name, value in self._arguments().items():
+        for name, value in self._lane_arrays().items():
             if name in self._labels:
                 if self._labels[name] != network.nodes:
                     order = alignment(self._labels[name], network.nodes, name, "nodes")
                     aligned._set(**_in_order(name, value, order))
-            elif np.ndim(value) and value.shape[-1] != n:
+            elif value.shape[-1] != n:
                 raise InputError(
                     f"{name} has shape {value.shape}, but the network has {n:,} nodes. "
                     f"Give {n:,} rows and {n:,} columns."
@@ -96,8 +125,12 @@ class UncertaintySet(Value, ABC):
     def labelled(self, nodes: Labels) -> Self:
         """The same set, with its arrays declared to be in this order of nodes."""
         changed = copy.copy(self)
-        changed._set(_node_labels={name: nodes for name, value in self._arguments().items() if np.ndim(value)})
+        changed._set(_node_labels=dict.fromkeys(self._lane_arrays(), nodes))
         return changed
+
+    def _lane_arrays(self) -> dict[str, Any]:
+        """The arguments whose last two axes are nodes."""
+        return {name: value for name, value in self._arguments().items() if np.ndim(value)}
 
     @property
     def _labels(self) -> dict[str, Labels]:
@@ -117,11 +150,31 @@ class UncertaintySet(Value, ABC):
         self._keep("sigma", checks.array(sigma, "sigma", axis, axis), axis.labels if has_labels(sigma) else None)
 
     def __repr__(self) -> str:
-        shown = (
-            f"{name}=<{' x '.join(map(str, value.shape))}>" if np.ndim(value) else f"{name}={value:g}"
-            for name, value in self._arguments().items()
-        )
+        shown = (f"{name}={_brief(value)}" for name, value in self._arguments().items() if value is not None)
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _brief(value: Any) -> str:
+    if np.ndim(value):
+        return f"<{' x '.join(map(str, value.shape))}>"
+    return f"{value:g}" if isinstance(value, float) else getattr(value, "__name__", repr(value))
+
+
+class NormedSet(UncertaintySet):
+    """A set whose shifts have a p-norm of at most the budget. A sweep can vary p."""
+
+    p: float
+
+    @property
+    def q(self) -> float:
+        """The dual norm."""
+        return math.inf if self.p == 1 else 1 + 1 / (self.p - 1)
+
+    def with_norm(self, p: float) -> Self:
+        """The same set in another norm. The arrays are shared."""
+        changed = copy.copy(self)
+        changed._set(p=checks.number(p, "p", 1, math.inf))
+        return changed
 
 
 class StackedSet(UncertaintySet):
@@ -167,6 +220,12 @@ def as_set(value: Any, network: Network) -> UncertaintySet:
             "Give one such as NormBall(sigma, budget)."
         )
     return value.on(network)
+
+
+def refuse_costs(value: Any, reason: str) -> None:
+    """Raise InputError if the ``uncertainty`` argument moves the costs, where only a set of demands can serve."""
+    if isinstance(value, UncertaintySet) and value.moves_costs:
+        raise InputError(f"{type(value).__name__} {reason}")
 
 
 def lane_loadings(sigma: float | np.ndarray, network: Network) -> sparse.csr_array:

@@ -15,9 +15,9 @@ from .norms import shrink
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class GammaBudget(UncertaintySet):
-    """Each lane moves by at most its sigma, and the fractions used sum to at most ``budget``.
+    """Bertsimas and Sim's set: each lane moves by at most its sigma, and the fractions sum to at most ``budget``.
 
-    The protection is the sum of the ``budget`` largest ``sigma * f``, the last of them in part.
+    For route costs f, the protection is the sum of the ``budget`` largest ``sigma * f``, the last of them in part.
 
     Parameters
     ----------
@@ -25,6 +25,18 @@ class GammaBudget(UncertaintySet):
         One number or (n, n), in units of demand.
     budget
         How many lanes may be at their extreme at once. It need not be whole.
+
+    Raises
+    ------
+    InputError
+        If a sigma or the budget is negative or not finite.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network = rh.Network([[0, 10], [10, 0]], collection=[[1], [1]], transfer=[[0]])
+    >>> rh.worst_case(network, [0, 0], rh.GammaBudget([[0, 3], [4, 0]], budget=1.5)).demand.tolist()
+    [[0.0, 11.5], [14.0, 0.0]]
     """
 
     sigma: float | np.ndarray

@@ -1,6 +1,5 @@
 """The paper's set: a ball in a weighted p-norm."""
 
-import copy
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -10,15 +9,15 @@ from scipy import sparse
 
 from ..network import Network
 from ..support import checks
-from .base import UncertaintySet, lane_loadings
-from .norms import norm, shrink, steepest
+from .base import NormedSet, lane_loadings
+from .norms import norm, norm_expression, shrink, steepest
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class NormBall(UncertaintySet):
-    """The demands d with ``||(d - u) / sigma||_p <= budget``.
+class NormBall(NormedSet):
+    """The paper's set: the demands d with ``||(d - u) / sigma||_p <= budget``, around the forecast u.
 
-    The protection is ``budget * ||sigma * f||_q``, with 1/p + 1/q = 1.
+    The protection is ``budget * ||sigma * f||_q`` for route costs f, with 1/p + 1/q = 1.
 
     Parameters
     ----------
@@ -27,7 +26,20 @@ class NormBall(UncertaintySet):
     budget
         Q. At 0 the problem is the nominal one.
     p
-        Any norm from 1 to inf.
+        Any norm from 1 to inf. At 1 a single lane takes the whole budget, and at inf every lane moves at once.
+
+    Raises
+    ------
+    InputError
+        If a sigma or the budget is negative or not finite, or p is below 1.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network = rh.Network([[0, 10], [10, 0]], collection=[[1], [1]], transfer=[[0]])
+    >>> ball = rh.NormBall([[0, 3], [4, 0]], budget=2)
+    >>> rh.worst_case(network, [0, 0], ball)
+    WorstCase(cost 60.00, nominal cost 40.00)
     """
 
     sigma: float | np.ndarray
@@ -37,17 +49,6 @@ class NormBall(UncertaintySet):
     def __init__(self, sigma: Any, budget: float, p: float = 2) -> None:
         self._keep_sigma(sigma)
         self._set(budget=checks.number(budget, "budget"), p=checks.number(p, "p", 1, math.inf))
-
-    @property
-    def q(self) -> float:
-        """The dual norm."""
-        return math.inf if self.p == 1 else 1 + 1 / (self.p - 1)
-
-    def with_norm(self, p: float) -> "NormBall":
-        """The same ball in another norm. The arrays are shared."""
-        changed = copy.copy(self)
-        changed._set(p=checks.number(p, "p", 1, math.inf))
-        return changed
 
     def loadings(self, network: Network) -> sparse.csr_array:
         return lane_loadings(self.sigma, network)
@@ -64,20 +65,7 @@ class NormBall(UncertaintySet):
         return shrink(shift, self.p, self.budget)
 
     def counterpart(self, exposure: Any, budget: Any) -> Any:
-        import cvxpy as cp
-
-        if self.q == 1:
-            return budget * cp.sum(exposure)  # No exposure is negative.
-        if self.q == math.inf:
-            return budget * cp.max(exposure)
-        if self.q == 2:
-            return budget * cp.norm2(exposure)
-        size = cp.pnorm(exposure, self.q, approx=False)  # Power cones. The default would round 1/q to a fraction.
-        size.numeric = self._size  # CVXPY's own evaluation overflows or underflows for p near 1.
-        return budget * size
-
-    def _size(self, arguments: list[np.ndarray]) -> float:
-        return norm(np.ravel(arguments[0]).astype(float), self.q)
+        return budget * norm_expression(exposure, self.q)
 
     @property
     def pooling_norm(self) -> float:

@@ -1,8 +1,11 @@
 """Norms that neither overflow nor underflow, whatever the exponent."""
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 
 def norm(vector: np.ndarray, p: float) -> float:
@@ -46,3 +49,35 @@ def shrink(vector: np.ndarray, p: float, radius: float) -> np.ndarray:
     """The vector, scaled down if its p-norm is above ``radius``."""
     size = norm(vector, p)
     return vector if size <= radius else vector * (radius / size)
+
+
+def norm_expression(vector: Any, q: float) -> Any:
+    """``||vector||_q`` in CVXPY, for a vector with no negative entry."""
+    import cvxpy as cp
+
+    if q == 1:
+        return cp.sum(vector)
+    if q == math.inf:
+        return cp.max(vector)
+    if q == 2:
+        return cp.norm2(vector)
+    size = cp.pnorm(vector, q, approx=False)  # Power cones. The default would round 1/q to a fraction.
+    size.numeric = partial(_norm_of_first, q=q)  # CVXPY's own evaluation overflows or underflows for a large q.
+    return size
+
+
+def _norm_of_first(arguments: list[np.ndarray], q: float) -> float:
+    return norm(np.ravel(arguments[0]).astype(float), q)
+
+
+def weighted_sum(weights: np.ndarray, vector: Any) -> Any:
+    """``weights @ vector`` in CVXPY. For HiGHS it bounds each expression, and a dense product makes that 0 * inf."""
+    return (sparse.csr_array(weights[None]) @ vector)[0]
+
+
+def fill_largest(vector: np.ndarray, total: float, caps: Any = 1.0) -> np.ndarray:
+    """Weights within their caps that sum to ``total`` at most, given to the largest entries first."""
+    order = np.argsort(-vector, kind="stable")
+    room, weights = np.broadcast_to(caps, vector.shape)[order], np.empty(len(vector))
+    weights[order] = (total - (room.cumsum() - room)).clip(0, room)
+    return weights

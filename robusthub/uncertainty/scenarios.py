@@ -17,7 +17,7 @@ from .norms import shrink
 class Scenarios(StackedSet):
     """The convex hull of the nominal demand u and each ``u + budget * (d_t - u)``.
 
-    The protection is ``budget * max(0, max_t (d_t - u) . f)``.
+    The protection is ``budget * max(0, max_t (d_t - u) . f)`` for route costs f.
 
     Parameters
     ----------
@@ -25,6 +25,19 @@ class Scenarios(StackedSet):
         (T, n, n), a list of DataFrames, or a `History`.
     budget
         From 0 (the nominal demand alone) to 1 (the scenarios in full).
+
+    Raises
+    ------
+    InputError
+        If a demand is negative or not finite, the scenarios differ in their nodes, or the budget is above 1.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network = rh.Network([[0, 10], [10, 0]], collection=[[1], [1]], transfer=[[0]])
+    >>> days = [[[0, 18], [6, 0]], [[0, 9], [16, 0]]]
+    >>> rh.worst_case(network, [0, 0], rh.Scenarios(days)).demand.tolist()
+    [[0.0, 9.0], [16.0, 0.0]]
     """
 
     demands: np.ndarray
@@ -41,12 +54,7 @@ class Scenarios(StackedSet):
         return self.stack.dense
 
     def loadings(self, network: Network) -> sparse.csr_array:
-        lanes = np.union1d(self.stack.lanes(), np.flatnonzero(network.demand))
-        remedy = "Give fewer scenarios, such as the latest periods, or use calibrate."
-        check_size(len(self.stack) * len(lanes), f"{len(self.stack):,} scenarios on {len(lanes):,} lanes", remedy)
-        changes = self.stack.matrix[:, lanes].toarray()
-        changes -= network.demand.ravel()[lanes]
-        return Stack.on_lanes(changes, lanes, len(network.nodes)).matrix
+        return scenario_loadings(self.stack, network)
 
     def worst_shift(self, exposure: np.ndarray) -> np.ndarray:
         shift = np.zeros_like(exposure)
@@ -64,3 +72,13 @@ class Scenarios(StackedSet):
 
     def is_monotone(self, network: Network) -> bool:
         return True
+
+
+def scenario_loadings(scenarios: Stack, network: Network) -> sparse.csr_array:
+    """Loadings with a row for each scenario, which moves the forecast to it."""
+    lanes = np.union1d(scenarios.lanes(), np.flatnonzero(network.demand))
+    remedy = "Give fewer scenarios, such as the latest periods, or use calibrate."
+    check_size(len(scenarios) * len(lanes), f"{len(scenarios):,} scenarios on {len(lanes):,} lanes", remedy)
+    changes = scenarios.matrix[:, lanes].toarray()
+    changes -= network.demand.ravel()[lanes]
+    return Stack.on_lanes(changes, lanes, len(network.nodes)).matrix

@@ -17,8 +17,8 @@ from ...support import checks
 from ...support.labels import as_list, quote
 from ...support.run import Run
 from ...support.workers import count_workers
-from ...uncertainty import NormBall, UncertaintySet
-from ...uncertainty.base import as_set
+from ...uncertainty import UncertaintySet
+from ...uncertainty.base import NormedSet, as_set
 from .cells import Cell, Failure, Job, Study
 from .gap_table import GapTable
 
@@ -63,7 +63,7 @@ def sweep(
     Parameters
     ----------
     budgets, norms
-        Lists of Q and, for a `NormBall`, of p. By default p is the ball's own.
+        Lists of Q and, for a `NormBall`, a `BoxedBall` or `UncertainCosts`, of p. By default p is the set's own.
     n_jobs
         Processes to use; -1 for one a core. Under joblib's Dask backend the cells go to the cluster.
     time_limit
@@ -75,10 +75,9 @@ def sweep(
         budgets = _numbers(budgets, "budgets", 0, min(uncertainty.max_budget, checks.LARGEST))
         sets = [uncertainty.with_budget(max(budgets))]
         if norms is not None:
-            if not isinstance(sets[0], NormBall):
-                raise InputError(
-                    f"norms is for a NormBall, but the set is a {type(uncertainty).__name__}. Leave it out."
-                )
+            if not isinstance(sets[0], NormedSet):
+                kinds, name = "a NormBall, a BoxedBall or UncertainCosts", type(uncertainty).__name__
+                raise InputError(f"norms is for {kinds}, but the set is a {name}. Leave it out.")
             sets = [sets[0].with_norm(p) for p in _numbers(norms, "norms", 1, math.inf)]
         cells = [Cell("", which, budget) for which in range(len(sets)) for budget in budgets]
         study = Study(pose(network, None, constraints, criterion), sets, Settings(method, seed))

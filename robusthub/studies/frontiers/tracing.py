@@ -17,6 +17,7 @@ from ...support import checks
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
+from ...uncertainty.check import require_linear
 from ..curve import BoundCurve
 from ..series import Series
 from .crossings import CrossingTracer
@@ -28,6 +29,7 @@ from .lines import coincide, line_of
 def trace(problem: Problem, max_budget: float, settings: Settings, run: Run, first_only: bool = False) -> Frontier:
     """The frontier, from the lowest budgets up. With ``first_only`` it ends once a breakpoint is proven."""
     top = min(max_budget, checks.LARGEST)
+    require_linear(problem.uncertainty, problem.demands.loadings, top)
     series = Series(problem.at(top), settings)
     series.solver(top).check()
     unit = problem.at(min(1, problem.uncertainty.max_budget))
