@@ -77,7 +77,7 @@ def _format_column(cells: tuple[Any, ...], title: str, currency: str) -> int:
     alignment = Alignment("right" if numbers else "left", "top", wrap_text=not numbers)
     for each in body:
         each.number_format, each.alignment = form, alignment
-    head.font, head.fill = Font(bold=True), PatternFill("solid", fgColor="E4EAF0")
+    head.font, head.fill = Font(head.font.name, head.font.sz, bold=True), PatternFill("solid", fgColor="E4EAF0")
     head.alignment = Alignment(alignment.horizontal, "top", wrap_text=True, indent=2 if numbers else 0)
     widest = max((cell_len(cell(each.value, name) + label) for each in body), default=0)
     return min(max(widest + 3, cell_len(head.value) + 6), WIDEST)  # The header also holds the filter's button.

@@ -63,6 +63,7 @@ class Figures:
             "budget": path.budget,
             "changes": path.changes,
             "exhausted": path.exhausted,
+            "constant": path.constant,
             "logStart": start,
             "stops": ends if path.is_grid else stops(ends, path.budget, start),
             "ranges": list(map(self._range, path.ranges)),

@@ -74,8 +74,8 @@ class Finding:
             sentences += [self._against_today(self._today)]
         if len(moved := self._range.moved):
             has_room = not sentences  # Three sentences are enough.
-            against = "" if self._today is None else "against the nominal one "
-            sentences += [f"{self._scope}, {against}{self._best} moves {self._movers(moved)}."]
+            verb = "moves" if self._today is None else "differs from the nominal one at"
+            sentences += [f"{self._scope}, {self._best} {verb} {self._movers(moved)}."]
             price, gain = self._price(), self._gain()
             sentences += [f"{price}. {gain[0].upper()}{gain[1:]}." if has_room else f"{price}; {gain}."]
         else:

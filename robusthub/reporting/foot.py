@@ -81,6 +81,8 @@ def _proof(path: BudgetPath) -> str:
         )
         if path.finding and path.finding.status == "optimal":
             text = f"The finding is proven. Of the rest, {text}"
+    elif path.constant:
+        text = "The allocations are proven optimal at every budget."
     else:
         scope = f"each of {count(len(ranges), 'budget')}" if path.is_grid else "every budget"
         text = f"The allocations are proven optimal at {scope} from 0 to {path.end:.6g}."

@@ -43,7 +43,8 @@ function showBudget({ path, budget, range, premium }, asked, complaint) {
   const raise = `At a budget of ${budgetText(budget)}, the worst case adds ${percent(premium)} to the nominal allocation's cost.`;
   const marks = path.changes.length > 0 && "The marks are where the best allocation changes.";
   const reason = path.noFrontier ?? "This set has no frontier";
-  const grid = path.grid && `${reason}, so the slider has a grid of ${count(path.stops.length, "budget")}.`;
+  const held = `${reason}, so the slider has a grid of ${count(path.stops.length, "budget")}.`;
+  const grid = path.grid && (path.constant ? "The mean cost has no frontier: it is the same at every budget." : held);
   const norm = content.paths.length > 1 && (content.normNote ?? "At p\u00a0=\u00a01 a single lane strays; at p\u00a0=\u00a0∞ all do, in full.");
   say("budget-note", sentences(!isMean && Number.isFinite(premium) && raise, grid, marks, norm));
 
@@ -76,6 +77,7 @@ function showNextChange({ path, budget }) {
   const range = rangeAt({ ranges: path.ranges }, budget);
   const [plan, later] = [path.plans[range.robust], path.ranges.slice(path.ranges.indexOf(range) + 1)];
   const at = later.findIndex(({ robust }) => !isSame(path.plans[robust], plan));
+  if (path.constant) return say("next-note", "Nothing changes at any budget.");
   if (at < 0) {
     const isProven = [range, ...later].every(({ status }) => status === "optimal");
     const verdict = isProven && !path.grid ? "Nothing more changes" : "No further change was found";
