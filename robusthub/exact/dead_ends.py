@@ -6,6 +6,7 @@ import numpy as np
 
 from ..support.compiling import kernel
 from ..support.run import Run
+from ..support.threads import MANY_NODES, MOST_THREADS, on_threads
 from .lanes import SLICE, STARS, Lanes, choices, copy_columns, lone_cost, pair_costs, star_of
 
 # With fewer open choices than this, a table of pairs is quicker than another pass that finds little.
@@ -21,12 +22,12 @@ def drop_dead_ends(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run
     open_before = int(np.count_nonzero(alive))
     while True:
         changes = open_after = 0
-        for first, last in _batches(alive):
+        for wave in _waves(alive):
             if run.stopped:
                 return open_before
-            changed, still_open = eliminate(lanes, first, last, alive, chosen, gap)
-            changes += changed
-            open_after += still_open
+            for changed, still_open in _eliminate_together(lanes, wave, alive, chosen, gap):
+                changes += changed
+                open_after += still_open
         run.spend(open_before * (open_before + len(alive)))
         slow_progress = open_after > 0.9 * open_before and open_after < FEW_CHOICES
         if open_after == 0 or changes == 0 or slow_progress:
@@ -36,23 +37,45 @@ def drop_dead_ends(lanes: Lanes, alive: np.ndarray, chosen: np.ndarray, run: Run
 
 def drop_common_dead_ends(costs: list[Lanes], alive: np.ndarray, chosen: np.ndarray, run: Run) -> None:
     """Drop the choices that lose to ``chosen`` under every one of some costs, and so under any mix of them."""
-    for first, last in _batches(alive):
+    for wave in _waves(alive):
         if run.stopped:
             return
         needed = np.zeros_like(alive)
         for lanes in costs:
             survivors, best = alive.copy(), chosen.astype(np.uintp)
-            eliminate(lanes, first, last, survivors, best, 0.0)
+            _eliminate_together(lanes, wave, survivors, best, 0.0)
             needed |= survivors | (best != chosen)[:, None]
         alive &= needed
 
 
-def _batches(alive: np.ndarray) -> list[tuple[int, int]]:
-    """Ranges of nodes that each take a moment, between which the clock is read."""
+def _waves(alive: np.ndarray) -> list[list[slice]]:
+    """Ranges of nodes that each take a moment, in groups that are tested at once. The clock is read between groups."""
     n, k = alive.shape
     most_options = k if alive.size < FEW_CHOICES else int(alive.sum(axis=1).max())
     size = max(1, 3 * SLICE // ((int(np.count_nonzero(alive)) + n) * most_options))
-    return [(first, min(first + size, n)) for first in range(0, n, size)]
+    together = MOST_THREADS if n >= MANY_NODES else 1
+    batches = [slice(first, min(first + size, n)) for first in range(0, n, size)]
+    return [batches[at : at + together] for at in range(0, len(batches), together)]
+
+
+def _eliminate_together(
+    lanes: Lanes, wave: list[slice], alive: np.ndarray, chosen: np.ndarray, gap: float
+) -> list[tuple[int, int]]:
+    """`eliminate` for some ranges of nodes, none of which sees the others' results.
+
+    A dead end is one whatever the other nodes choose, so it stays one when they lose choices too.
+    """
+    if len(wave) == 1:
+        return [eliminate(lanes, wave[0].start, wave[0].stop, alive, chosen, gap)]
+    alive_before, chosen_before = alive.copy(), chosen.copy()
+
+    def test(nodes: slice) -> tuple[int, int]:
+        survivors, best = alive_before.copy(), chosen_before.copy()
+        counts = eliminate(lanes, nodes.start, nodes.stop, survivors, best, gap)
+        alive[nodes], chosen[nodes] = survivors[nodes], best[nodes]
+        return counts
+
+    return on_threads(test, wave)
 
 
 @kernel

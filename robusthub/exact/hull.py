@@ -16,11 +16,10 @@ from ..evaluate import Line
 from ..improve.incumbent import Incumbent
 from ..improve.presolve import undominated
 from ..improve.stop import Stop
-from ..network import route_costs
 from ..support.run import Run
 from ..support.tolerances import TIE
+from ..terms.lane_sums import cost_and_risk, route_sums
 from ..terms.transport import Transport
-from ..uncertainty.norms import norm
 from .dead_ends import drop_common_dead_ends
 from .lanes import Penalty, lanes_of
 from .search import KERNELS, Search
@@ -144,7 +143,10 @@ class Hull:
             np.where(self.alive, costs, np.inf).min(axis=1)
             for costs in (self.network.collection, self.network.distribution)
         )
-        self.least_risk = norm(self.sigma * (collection[:, None] + distribution), self.q)
+        one_hub = np.zeros(len(chosen), dtype=np.intp)
+        _, self.least_risk = route_sums(
+            self.network.demand, self.sigma, self.q, collection, one_hub, distribution[None]
+        )
         self.segments.append(Segment(None, cheapest, cut, cut))
 
     def _settle_nodes(self, cheapest: Line, run: Run) -> None:
@@ -154,10 +156,7 @@ class Hull:
         drop_common_dead_ends([lanes_of(self.network, demand), risk], self.alive, cheapest.chosen, run)
 
     def _point(self, chosen: np.ndarray) -> Line:
-        costs = route_costs(self.network, chosen)
-        nominal = float(np.einsum("ij,ij", self.network.demand, costs))
-        costs *= self.sigma
-        self.points.append(Line(nominal, norm(costs, self.q), chosen))
+        self.points.append(Line(*cost_and_risk(self.network, chosen, self.sigma, self.q), chosen))
         return self.points[-1]
 
     def _ends(self, segment: Segment) -> tuple[float, float]:

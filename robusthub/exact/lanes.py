@@ -6,6 +6,7 @@ import numpy as np
 
 from ..network import UnitCosts
 from ..support.compiling import kernel
+from ..support.threads import on_threads, row_ranges
 
 #: The node and the hub of each of some choices.
 Choices = tuple[np.ndarray, np.ndarray]
@@ -131,17 +132,23 @@ def lone_cost(lanes: Lanes, i: int, s: int) -> float:
     return lanes.prices[i, s] + lane_cost(lanes.demand[i, i], lanes.sigma[i, i], f, lanes.penalty)
 
 
-@kernel
 def total_cost(lanes: Lanes, nodes: np.ndarray, hubs: np.ndarray) -> float:
     """The cost of some nodes at given hubs, with all lanes among them."""
+    return sum(on_threads(lambda rows: _cost_from(lanes, nodes, hubs, rows.start, rows.stop), row_ranges(len(nodes))))
+
+
+@kernel
+def _cost_from(lanes: Lanes, nodes: np.ndarray, hubs: np.ndarray, first: int, last: int) -> float:
     demand, sigma, collection, transfer, distribution, prices, penalty = lanes
-    total = 0.0
-    for a in range(len(nodes)):
+    total, arriving = 0.0, np.empty(len(nodes))
+    for b in range(len(nodes)):
+        arriving[b] = distribution[nodes[b], hubs[b]]
+    for a in range(first, last):
         i, s = nodes[a], hubs[a]
         row = prices[i, s]
         for b in range(len(nodes)):
             j, t = nodes[b], hubs[b]
-            f = collection[i, s] + transfer[s, t] + distribution[j, t]
+            f = collection[i, s] + transfer[s, t] + arriving[b]
             row += lane_cost(demand[i, j], sigma[i, j], f, penalty)
         total += row
     return total

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..errors import InputError
 from .labels import quote
 from .run import Run
+from .threads import as_worker
 
 if TYPE_CHECKING:
     from .pools import Pool
@@ -76,7 +77,8 @@ def _get_ready(function: Work, shared: Any) -> None:
 
 
 def _timed(function: Work, task: Any, seconds: float, shared: Any) -> Any:
-    return function(shared, task, Run(seconds))
+    with as_worker():
+        return function(shared, task, Run(seconds))
 
 
 class Sent(NamedTuple):
