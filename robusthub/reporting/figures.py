@@ -17,10 +17,10 @@ from ..studies.paths.budget_path import BudgetPath, ComparedRange
 from ..support.display import cell
 from ..support.labels import printable
 from ..support.run import Run
+from .drivers import drivers_content
 from .plans import Plans
 from .slider import log_start, stops
 
-LANES = 8
 #: Once the run has stopped, the ranges that are already solved get this many seconds for their figures.
 GRACE_SECONDS = 0.2
 
@@ -78,7 +78,9 @@ class Figures:
         proof = {"status": compared.status, "gap": compared.optimality_gap}
         key = (compared.robust.tobytes(), budget if compared.end else 0.0)
         if key not in self._drivers:
-            self._drivers[key] = self._lanes(key[1], compared.robust)
+            problem = self.plans.posed_for(budget)
+            scale = compared.end and budget / problem.budget
+            self._drivers[key] = drivers_content(problem.transport, compared.robust, scale)
         return {"end": compared.end, **plans, **proof, **self._drivers[key]}
 
     def _place(self, budget: float, chosen: np.ndarray) -> int:
@@ -94,36 +96,6 @@ class Figures:
                 "parts": {name: part.tolist() for name, part in plan.parts.items()},
             }
         return list(self._listed).index(key)
-
-    def _lanes(self, budget: float, chosen: np.ndarray) -> dict[str, Any]:
-        """The lanes that add most to the worst case, and the multiple of the growth that makes a lane negative."""
-        transport = self.plans.posed_for(budget).transport
-        if not budget or transport.is_nominal:
-            return {"lanes": [], "negativeFrom": None}
-        demand, costs = transport.forecast, transport.usage(chosen)
-        growth = transport.uncertainty.worst_shift(transport.loadings @ costs) @ transport.loadings
-        growth *= budget / transport.uncertainty.budget
-        extra, falling = growth * costs, np.flatnonzero(growth < 0)
-        total = extra.sum() or 1.0
-        return {
-            "lanes": [
-                {
-                    "ends": divmod(lane, len(chosen)),
-                    "demand": [demand[lane], growth[lane]],
-                    "extra": [0, extra[lane]],
-                    "share": 100 * extra[lane] / total,
-                }
-                for lane in _largest(extra, LANES)
-            ],
-            "negativeFrom": (demand[falling] / -growth[falling]).min() if len(falling) else None,
-        }
-
-
-def _largest(values: np.ndarray, most: int) -> list[int]:
-    """The positions of the largest values above 0, in falling order. A sample sets a floor, to save a full sort."""
-    sample = np.sort(values[:: max(len(values) // 10_000, 1)])
-    top = np.flatnonzero(values >= max(sample[-min(most, len(sample))], np.finfo(float).tiny))
-    return top[np.argsort(-values[top], kind="stable")[:most]].tolist()
 
 
 def capacity_content(capacity: HubLimits) -> dict[str, Any]:

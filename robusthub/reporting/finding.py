@@ -27,12 +27,17 @@ class Finding:
         self._robust = plans.at(self._budget, self._range.robust)
         self._today = None if today is None else plans.at(self._budget, today)
         self._is_mean = path.problem.criterion == "mean"
+        self._moves_costs = path.problem.uncertainty.moves_costs
         self._when = "on average" if self._is_mean else "in the worst case"
         self._best = "the robust allocation" if self._is_proven else "the best allocation found"
 
     @property
     def _uses_budget(self) -> bool:
         return not self._is_mean or self._path.problem.has_protected_limits
+
+    @property
+    def _as_forecast(self) -> str:
+        return "no unit cost rises" if self._moves_costs else "demand is as forecast"
 
     @property
     def _scope(self) -> str:
@@ -87,7 +92,8 @@ class Finding:
 
     def background(self, risk: float | None) -> str:
         """What the budget means. ``risk`` is what it was fitted for, if it was."""
-        meaning = "The budget is not money: it says how far demand may stray from the forecast."
+        strays = "unit costs may rise" if self._moves_costs else "demand may stray from the forecast"
+        meaning = f"The budget is not money: it says how far {strays}."
         nominal = self._nominal
         if self._is_mean:
             use = "It sets the demands at which hard capacities hold" if self._uses_budget else "It plays no part"
@@ -116,7 +122,7 @@ class Finding:
     def _price(self) -> str:
         price = self._difference(self._robust.nominal_cost, self._nominal.nominal_cost)
         cheapest = "the cheapest, nominal allocation" if self._is_proven else "the nominal allocation"
-        return f"If demand is as forecast, that costs {price} than {cheapest}"
+        return f"If {self._as_forecast}, that costs {price} than {cheapest}"
 
     def _gain(self) -> str:
         """What protection buys."""
@@ -138,7 +144,7 @@ class Finding:
         elif self._budget:
             reason = f"{cheapest} is also the safest, so protection costs nothing"
         else:
-            reason = "demand is taken to be as forecast"
+            reason = self._as_forecast
         return [f"{lead}: {reason}.", *([self._next_change()] if self._uses_budget else [])]
 
     def _next_change(self) -> str:

@@ -10,7 +10,18 @@ from ..problem import Problem
 from ..studies.paths.budget_path import BudgetPath
 from ..support.display import amount, count, percent
 from ..support.labels import names
-from ..uncertainty import Ellipsoid, GammaBudget, NormBall, Scenarios, UncertaintySet
+from ..uncertainty import (
+    BoxedBall,
+    ConvexSet,
+    CVaR,
+    Ellipsoid,
+    GammaBudget,
+    Hose,
+    NormBall,
+    Scenarios,
+    UncertainCosts,
+    UncertaintySet,
+)
 
 CAUSES = {"time_limit": "the time ran out", "interrupted": "the search was interrupted"}
 
@@ -22,7 +33,7 @@ def inputs(problem: Problem, constraints: Any) -> list[tuple[str, str]]:
     rows = [
         ("Network", f"{count(len(network.nodes), 'node')}; a demand of {amount(network.demand.sum())} on {lanes}"),
         ("Hubs", names(network.hubs, 400)),
-        ("Set of demands", _described(problem.uncertainty)),
+        ("Uncertain costs" if problem.uncertainty.moves_costs else "Set of demands", _described(problem.uncertainty)),
     ]
     spokes = network.allowed[[node not in network.hubs for node in network.nodes]]
     if barred := np.count_nonzero(~spokes):
@@ -54,6 +65,20 @@ def _described(uncertainty: UncertaintySet) -> str:
             shape = "an ellipsoid around the forecast, in which lanes stray together"
         case Scenarios():
             shape = f"mixes of the forecast and {count(len(uncertainty.stack), 'scenario')}"
+        case BoxedBall():
+            shape = f"a ball around the forecast, with p = {uncertainty.p:g}, in which no lane strays past its sigma"
+        case CVaR():
+            tail = f"{100 * (1 - uncertainty.level):.6g}% of {count(len(uncertainty.stack), 'scenario')}"
+            shape = f"the worst case mixes the forecast and the mean of the costliest {tail}"
+        case Hose():
+            totals = "sends more, or receives more," if uncertainty.totals == "apart" else "has more traffic"
+            shape = f"no node {totals} than at the forecast"
+            shape += "" if uncertainty.sigma is None else ", and each lane stays near its forecast"
+        case ConvexSet():
+            shape = "the demands that meet some convex constraints"
+        case UncertainCosts():
+            most = ", each by no more than its share" if uncertainty.boxed else ""
+            shape = f"the unit costs of spokes and links rise within a ball with p = {uncertainty.p:g}{most}"
         case _:
             shape = type(uncertainty).__name__
     return f"{shape}; budget {uncertainty.budget:.6g}"

@@ -1,11 +1,13 @@
 """What the allocations of one page cost, and how they load the hubs. Each is evaluated once."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..constraints.hub_limits import HubLimits
-from ..problem import Problem
+from ..network import unbarred
+from ..problem import Problem, pose
 
 
 class Plan(NamedTuple):
@@ -43,6 +45,8 @@ class Plans:
     """The plans of one problem. Where costs are lines in the budget, one evaluation serves every budget."""
 
     def __init__(self, problem: Problem) -> None:
+        if problem.transport.moves_costs:  # Today's allocation may use a barred spoke, whose cost can rise too.
+            problem = replace(problem, transport=pose(unbarred(problem.network), problem.uncertainty).transport)
         self.problem = problem
         self.capacities = capacities_shown(problem)
         self._known: dict[tuple[bytes, float], Plan] = {}

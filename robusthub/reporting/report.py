@@ -22,8 +22,8 @@ from ..support.files import check_target, write_whole
 from ..support.labels import as_list, printable
 from ..support.run import Run
 from ..support.units import as_units
-from ..uncertainty import NormBall, UncertaintySet
-from ..uncertainty.base import as_set
+from ..uncertainty import UncertaintySet
+from ..uncertainty.base import NormedSet, as_set
 from . import foot
 from .document import PAGE_EXTENSIONS, Document, framed, units_content
 from .figures import Figures, backtest_content, capacity_content
@@ -151,7 +151,7 @@ def report(
     network
         The demand, the hubs and the unit costs.
     uncertainty
-        The set of demands. Its budget is that of the finding.
+        A set of demands, or `UncertainCosts`. Its budget is that of the finding.
     max_budget
         Where the slider ends. By default at twice the set's budget, or just past the first change if that is later.
     allocation
@@ -160,7 +160,7 @@ def report(
     backtest
         The result of `backtest` or `rolling_backtest`, to be shown too.
     norms
-        For a `NormBall`, the values of p to offer besides its own. By default 1, 2 and inf.
+        For a set that has a p, the values of p to offer besides its own. By default 1, 2 and inf.
     title
         The heading. By default it says how many nodes move, and with today's allocation what that saves.
     method, constraints, criterion, seed, progress
@@ -217,6 +217,7 @@ def report(
         content = _network_content(network, base) | {
             "capacities": list(map(capacity_content, own.plans.capacities)),
             "criterion": criterion,
+            "movesCosts": uncertainty.moves_costs,
             "units": units_content(units),
             "paths": [each.content() | {"own": each is own} | foot.about(each.path) for each in shown],
             "leftOut": foot.left_out(schedule.left_out),
@@ -252,10 +253,13 @@ def _network_content(network: Network, base: np.ndarray) -> dict[str, Any]:
 
 
 def _other_norms(uncertainty: UncertaintySet, norms: Any, criterion: str) -> dict[str, UncertaintySet]:
-    """The same ball in each other norm, by its name."""
-    if not isinstance(uncertainty, NormBall):
+    """The same set in each other norm, by its name."""
+    if not isinstance(uncertainty, NormedSet):
         if norms is not None:
-            raise InputError(f"norms is for a NormBall, but the set is a {type(uncertainty).__name__}. Leave it out.")
+            raise InputError(
+                f"norms is for a set with a p, such as a NormBall, but a {type(uncertainty).__name__} has none. "
+                "Leave it out."
+            )
         return {}
     if criterion == "mean":
         if norms is not None and as_list(norms, "norms"):

@@ -48,7 +48,7 @@ def run(
     if max_budget is not None:
         checks.number(max_budget, "--max-budget")
     offered = None if norms is None else [checks.number(p, "--norms", 1, math.inf) for p in numbers(norms, "--norms")]
-    if norms is not None and (options.set == "gamma" or options.given("history horizon")):
+    if norms is not None and (options.set in ("gamma", "cvar", "hose") or options.given("history horizon")):
         raise InputError("--norms is for a ball, and this set is none. Leave it out.")
 
     if norms is not None and options.criterion == "mean":

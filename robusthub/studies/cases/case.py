@@ -139,7 +139,7 @@ def given_case(
     """An allocation, costed as it stands, even if it uses a barred hub or breaks a constraint."""
     chosen = hub_positions(unbarred(network), allocation)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)
-    problem = pose(network, uncertainty, constraints, criterion)
+    problem = pose(unbarred(network), uncertainty, constraints, criterion)
     nominal, protection = problem.cost_parts(chosen)
     capacities = problem.capacities
     barred = barred_in_words(network, chosen)

@@ -12,6 +12,7 @@ from ...history import History
 from ...network import Network, as_network, hub_positions, unbarred
 from ...support import checks
 from ...support.labels import label_key, quote, suggestion
+from ...terms.bound_set import BoundSet
 from ...uncertainty import UncertaintySet
 from ...uncertainty.base import as_set
 
@@ -106,12 +107,13 @@ class Legs:
 
     def _protections(self, uncertainty: UncertaintySet, legs: np.ndarray) -> list[float]:
         """What its own worst demand adds to each of some legs. A load is a cost in which the leg's lanes pay 1."""
-        exposures = self._summed(uncertainty.loadings(self.network))
+        demands = BoundSet(self.network, uncertainty)
+        exposures = self._summed(demands.loadings)
 
         def protection(exposure: sparse.csc_array) -> float:
             if not exposure.nnz:
                 return 0.0
-            return uncertainty.protection(exposure.data if uncertainty.pooling_norm else exposure.toarray().ravel())
+            return uncertainty.protection(exposure.data if demands.norm else exposure.toarray().ravel())
 
         return [protection(exposures[:, [leg]]) for leg in legs]
 

@@ -130,7 +130,7 @@ class CaseTable(Result):
         rows += [("", key, text) for key, text in usual.items()]
         for case in self.answered:
             rows += [(case.name, key, text) for key, text in _size(case).items() if text != usual.get(key)]
-            rows += [(case.name, "set of demands", repr(case.uncertainty))] if case.uncertainty else []
+            rows += [(case.name, "set", repr(case.uncertainty))] if case.uncertainty else []
         return pd.DataFrame(dict.fromkeys(rows).keys(), columns=["name", "key", "value"])
 
     def period_costs(self) -> pd.DataFrame | None:

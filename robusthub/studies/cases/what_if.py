@@ -32,7 +32,7 @@ def grown(demands: Demands, growth: float | Mapping[Any, float] | None) -> Deman
         factors[:] = growth
     if (factors == 1).all():
         return demands
-    if uncertainty is not None:
+    if uncertainty is not None and not uncertainty.moves_costs:
         uncertainty = _grown_set(as_set(uncertainty, region.with_hubs(region.nodes[:1])), factors)
     if history is not None:
         history = history_on(history, region.nodes)

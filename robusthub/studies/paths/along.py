@@ -105,10 +105,10 @@ class GridPaths:
         return path
 
     def past_first_change(self, run: Run) -> BudgetPath:
-        """The path up to twice the set's budget. If nobody moves, it doubles until every lane can stray in full."""
+        """The path up to twice the set's budget. If nobody moves, it doubles until each lane has a budget of 1."""
         problem = self._problem
         path = self.up_to(2 * problem.budget or 1.0, run)
-        largest = min(problem.demands.loadings.shape[0], problem.uncertainty.max_budget)
+        largest = min(problem.bound_set.loadings.shape[0], problem.uncertainty.max_budget)
         if not path.is_flat or path.constant or path.end >= largest:
             return path
         comparisons = self._comparisons(largest, run)

@@ -5,6 +5,8 @@ const hasToday = "today" in content.paths[0].ranges[0];
 const BASELINES = { nominal: "nominal", today: "today's" };
 const isMean = content.criterion === "mean";
 const CRITERION = isMean ? "mean" : "worst case";
+// What the set moves: the demand of lanes, or the unit costs of legs.
+const DRIVER = content.movesCosts ? "leg" : "lane";
 // The share by which two budgets may differ through rounding alone.
 const SAME = 1e-11;
 

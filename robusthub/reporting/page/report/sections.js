@@ -45,7 +45,7 @@ function showBudget({ path, budget, range, premium }, asked, complaint) {
   const reason = path.noFrontier ?? "This set has no frontier";
   const held = `${reason}, so the slider has a grid of ${count(path.stops.length, "budget")}.`;
   const grid = path.grid && (path.constant ? "The mean cost has no frontier: it is the same at every budget." : held);
-  const norm = content.paths.length > 1 && (content.normNote ?? "At p\u00a0=\u00a01 a single lane strays; at p\u00a0=\u00a0∞ all do, in full.");
+  const norm = content.paths.length > 1 && `At p\u00a0=\u00a01 the ${DRIVER}s share the budget; at p\u00a0=\u00a0∞ each has all of it.`;
   say("budget-note", sentences(!isMean && Number.isFinite(premium) && raise, grid, marks, norm));
 
   const alerts = [complaint];
@@ -93,17 +93,19 @@ function showNextChange({ path, budget }) {
 
 function showLanes({ range, worst, reachesNegative }) {
   const lanes = range.lanes.filter((lane) => worst(lane.extra) > 0);
-  const rows = lanes.map(({ ends, demand, extra, share }) => [
-    fromTo(...ends.map((node) => content.nodes[node])),
+  const rows = lanes.map(({ ends, names, demand, extra, share }) => [
+    fromTo(...(names ?? ends.map((node) => content.nodes[node]))),
     ...[demand[0], worst(demand), worst(extra)].map(amount),
     percent(share),
   ]);
-  const figures = [["Forecast", "number minor"], ["Worst demand", "number minor"], ["Extra cost", "number"], ["Share", "number"]];
-  fillTable(byId("lanes"), [["Lane"], ...figures], rows);
+  const [kind, usual, highest] = content.movesCosts ? ["Leg", "Unit cost", "Worst unit cost"] : ["Lane", "Forecast", "Worst demand"];
+  say("drivers", `${kind}s that drive the risk`);
+  const figures = [[usual, "number minor"], [highest, "number minor"], ["Extra cost", "number"], ["Share", "number"]];
+  fillTable(byId("lanes"), [[kind], ...figures], rows);
   const share = percent(lanes.reduce((sum, lane) => sum + lane.share, 0));
-  const some = `${count(lanes.length, "lane")} with ${share} of what the worst case adds to the robust allocation's cost of transport.`;
+  const some = `${count(lanes.length, DRIVER)} with ${share} of what the worst case adds to the robust allocation's cost of transport.`;
   const none = "None: on average, transport costs what it does at the forecast.";
-  say("lanes-note", lanes.length ? some : isMean ? none : "At this budget, the worst case is the forecast.");
+  say("lanes-note", lanes.length ? sentences(some, range.someFall && "Other lanes fall, and take some of it back.") : isMean ? none : "At this budget, the worst case is the forecast.");
   const negative = "The worst-case demand is negative on some lanes, so the worst case is on the safe side.";
   say("negative-note", reachesNegative ? negative : "");
 }
