@@ -112,7 +112,10 @@ class Problem:
 
     def under(self, uncertainty: UncertaintySet | None) -> "Problem":
         """The same problem against another set, which is in the network's order, or against none."""
-        demands = BoundSet(self.network, uncertainty)
+        return self.against(BoundSet(self.network, uncertainty))
+
+    def against(self, demands: BoundSet) -> "Problem":
+        """The same problem against a set that is already bound to its network."""
         return self._over(self._transport_under(demands), demands, demands)
 
     def _transport_under(self, demands: BoundSet) -> Transport:

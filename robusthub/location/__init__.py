@@ -1,5 +1,5 @@
 """Choosing the hubs as well as the allocation."""
 
-from .choose import locate
+from .locator import locate
 
 __all__ = ["locate"]

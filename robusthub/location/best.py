@@ -1,13 +1,14 @@
 """The best set of hubs so far, and the solving of one set."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from ..errors import InfeasibleError, SolveError
-from ..network import Network
+from ..network import Network, nearest_hubs
 from ..problem import Problem
 from ..solution import Solution
 from ..solving.settings import Settings
@@ -18,28 +19,35 @@ from .allocate import allocate
 from .candidates import Hubs
 from .costs import CostModel, HubCosts
 from .kernels import KERNELS
-from .problem import LocationProblem
+from .problem import FixedHubs, LocationProblem, hubs_of, with_opening_cost
+from .stopping import check_time
 
 #: The steps that a set with capacities gets at first. Packing can be hard, and most sets are only guesses.
 #: A set without them gets ten times as many.
 FIRST_STEPS = 5e8
 #: The steps of setting up one solve, and of relaxing and rounding.
 SETUP_STEPS, CONIC_STEPS = 2e6, 5e8
+#: The search for sets that cost the same as the best ends at so many.
+MOST_TIES = 12
 
 
 class BestHubs:
-    """Solves sets of hubs and keeps the best.
+    """Solves sets of hubs and keeps the best. If it ``wants_ties``, it also keeps those that cost the same.
 
     Attributes
     ----------
     solution, hubs
         The best so far, with its opening cost. The solution's bound and status speak of its own hubs alone.
+    ties
+        The solutions of other sets that cost the same.
     """
 
-    def __init__(self, problem: LocationProblem, settings: Settings, run: Run) -> None:
+    def __init__(self, problem: LocationProblem, settings: Settings, run: Run, wants_ties: bool = False) -> None:
         self.problem, self.request, self.settings, self._run = problem, problem.request, settings, run
         self.solution: Solution | None = None
         self.hubs: Hubs = ()
+        self.ties: dict[Hubs, Solution] = {}
+        self._wants_ties = wants_ties
         #: The hubs and the allocation whose worst demand `costs` has.
         self._guide: tuple[np.ndarray, np.ndarray] | None = None
         self._bounds: dict[Hubs, float] = {}
@@ -49,6 +57,7 @@ class BestHubs:
     @cached_property
     def model(self) -> CostModel:
         KERNELS.wait(self._run)
+        check_time(self._run)
         return CostModel(self.problem, self._run)
 
     @cached_property
@@ -57,14 +66,38 @@ class BestHubs:
         return self.model.at_worst(*self._guide) if self._guide else self.model.at_forecast()
 
     def _go_by(self, hubs: Hubs, chosen: np.ndarray) -> None:
-        if self.problem.is_uncertain:
+        is_new = self._guide is None or not all(map(np.array_equal, self._guide, (hubs, chosen)))
+        if self.problem.is_uncertain and is_new:
             self._guide = np.array(hubs), chosen
             vars(self).pop("costs", None)
 
     @property
+    def seeks_ties(self) -> bool:
+        """Whether a set that costs the same as the best is still of interest."""
+        return self._wants_ties and len(self.ties) < MOST_TIES
+
+    @property
     def cutoff(self) -> float:
-        """A set whose bound reaches this cannot be better."""
-        return math.inf if self.solution is None else self.solution.cost * (1 - TIE / 2)
+        """A set whose bound reaches this is of no interest."""
+        return self._cost * (1 + TIE if self.seeks_ties else 1 - TIE / 2)
+
+    @property
+    def _cost(self) -> float:
+        return math.inf if self.solution is None else self.solution.cost
+
+    def offer(self, chosen: np.ndarray) -> None:
+        """Keep an allocation, which has the position of each node's hub among the nodes, if it is the best."""
+        self._offer(hubs_of(chosen), self.problem.fixed(chosen))
+
+    def offer_nearest(self, hubs: Hubs) -> None:
+        """Offer the allocation of each node to the nearest of these hubs, which takes next to no time."""
+        with suppress(InfeasibleError):
+            problem = self.problem.with_hubs(hubs)
+            self._offer(hubs, FixedHubs(problem, nearest_hubs(problem.network), self.request.opening_cost_of(hubs)))
+
+    def _offer(self, hubs: Hubs, fixed: FixedHubs) -> None:
+        if fixed.problem.is_feasible(fixed.chosen):
+            self._keep(hubs, fixed.costed().replace(method="exact"))
 
     def is_solved(self, hubs: Hubs) -> bool:
         """Whether solving the set again would tell no more."""
@@ -99,21 +132,24 @@ class BestHubs:
 
     def _solve(self, hubs: Hubs, run: Run, rounding_run: Run) -> float:
         """Solve one set and keep it if it is the best. Returns its bound."""
-        opening, settings = float(self.request.opening_cost[list(hubs)].sum()), self.settings
-        if opening >= self.cutoff:
+        opening, settings = self.request.opening_cost_of(hubs), self.settings
+        if opening >= self.cutoff and hubs != self.hubs:
             return opening
         problem = self.problem.with_hubs(hubs)
         solver = Solver(problem, replace(settings, method="exact"), repeated=True)
         cutoff = math.inf if hubs == self.hubs else self.cutoff - opening
+        offers = self._offers(hubs, problem.network, run)
+        check_time(self._run)
         try:
-            found = solver.solve(run, offers=self._offers(hubs, problem.network, run), cutoff=cutoff)
+            found = solver.solve(run, offers=offers, cutoff=cutoff)
         except Cutoff as ended:
             return opening + ended.bound
         bound = opening + found.lower_bound
         if opening + found.cost < self.cutoff and not settings.proves:
             found = self._rounded(problem, rounding_run) or found
-        if opening + found.cost < self.cutoff or (hubs == self.hubs and settings.proves):
-            self._keep(hubs, found, opening)
+        if hubs == self.hubs and settings.proves:  # The allocation is no worse, and now has its proof.
+            self.solution = None
+        self._keep(hubs, with_opening_cost(found, opening))
         return bound
 
     def _rounded(self, problem: Problem, run: Run) -> Solution | None:
@@ -135,16 +171,15 @@ class BestHubs:
         chosen = self._quick_allocation(hubs)
         return [chosen] if network.allowed[np.arange(len(chosen)), chosen].all() else []
 
-    def _keep(self, hubs: Hubs, found: Solution, opening: float) -> None:
-        self.hubs = hubs
-        self.solution = replace(
-            found,
-            cost=found.cost + opening,
-            nominal_cost=found.nominal_cost + opening,
-            lower_bound=found.lower_bound + opening,
-            opening_cost=opening,
-        )
-        self._go_by(hubs, found.hub_positions)
+    def _keep(self, hubs: Hubs, found: Solution) -> None:
+        """Keep a solution if it is the best, or if it ties with the best."""
+        if found.cost < self._cost * (1 - TIE / 2):
+            ties = self.ties | ({self.hubs: self.solution} if self.solution and self._wants_ties else {})
+            self.ties = {at: each for at, each in ties.items() if at != hubs and each.cost <= found.cost * (1 + TIE)}
+            self.hubs, self.solution = hubs, found
+            self._go_by(hubs, found.hub_positions)
+        elif found.cost < self.cutoff and hubs != self.hubs:
+            self.ties[hubs] = found
 
     def _quick_allocation(self, hubs: Hubs) -> np.ndarray:
         chosen = np.zeros(len(self.costs.demand), dtype=np.intp)

@@ -1,29 +1,22 @@
-"""`locate`: find good sets of hubs by local search, then rule out all the others by branch and bound."""
+"""One choice of hubs: find good sets of hubs by local search, then rule out all the others by branch and bound."""
 
 import math
 import time
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..conic.settings import Conic
-from ..constraints import Constraints
 from ..errors import SolveError
-from ..region import Region
 from ..solution import TOLERANCE, Solution, judged, relative_gap
-from ..solving.settings import Settings
-from ..support import checks
 from ..support.display import amount, percent
 from ..support.labels import quote
 from ..support.run import Run
-from ..support.workers import count_workers, run_tasks
-from ..uncertainty import UncertaintySet
+from ..support.workers import run_tasks
 from .best import BestHubs
 from .candidates import Candidates, Hubs
 from .covering import smallest_cover
 from .impossible import check_capacities, no_choice, too_few_to_reach
-from .problem import pose_location
+from .stopping import OutOfTime, check_time
 from .swaps import Ranking, SwapSearch, filled_up, greedy, local_search
 from .tree import HubTree
 
@@ -37,41 +30,67 @@ WIDE_GAP = 0.1
 
 
 class Location:
-    """One call of `locate`, stage by stage."""
+    """One choice of hubs, stage by stage. ``floor`` is a bound that is already known."""
 
-    def __init__(self, best: BestHubs, run: Run) -> None:
-        self.best, self.tree, self.run = best, HubTree(best), run
-        run.line["task"] = self._describe
+    def __init__(self, best: BestHubs, run: Run, floor: float = 0.0) -> None:
+        self.best, self.tree, self.run, self._floor = best, HubTree(best), run, floor
+        self._started = time.perf_counter()
+        self._first_hubs = best.request.candidates.required.tolist()
+
+    @property
+    def bound(self) -> float:
+        """A lower bound on every set of hubs."""
+        return max(self.tree.bound, self._floor)
 
     def _describe(self) -> str:
         if self.best.solution is None:
             return "searching for hubs"
-        cost, bound = self.best.solution.cost, self.tree.bound
+        cost, bound = self.best.solution.cost, self.bound
         return f"best {amount(cost)}  bound {amount(bound)}  gap {percent(100 * relative_gap(cost, bound))}"
 
+    def solve(self, workers: int = 0) -> Solution:
+        """Go through the stages, from the solution that ``best`` has, if it has one."""
+        best, run = self.best, self.run
+        check_capacities(best.problem, run)
+        is_warm = best.solution is not None
+        run.line["solve"] = self._describe
+        try:
+            start = self.start()
+            self.search(start, workers, 1 if is_warm else SEARCHES)
+            self.prove()
+        except OutOfTime:
+            pass
+        finally:
+            run.line["solve"] = str
+        if best.solution is None and run.stopped:
+            best.offer_nearest(filled_up(self._first_hubs, best.request.candidates, best.request.region))
+        return self._solution()
+
     def start(self) -> Hubs:
-        """Solve a first set, found greedily and improved by one descent."""
-        best, candidates, run = self.best, self.best.request.candidates, self.run
-        hubs = self._greedy(candidates)
-        if not run.stopped:
+        """Solve a first set: the best so far or a greedy one, improved by one descent."""
+        best, run = self.best, self.run
+        hubs = best.hubs
+        if not hubs:
+            hubs = self._greedy(best.request.candidates)
             best.expect(hubs)
         hubs = self._descend(hubs)
         best.solve(hubs, run)
         if best.solution is None and not run.stopped and (hubs_in_reach := self._cover(hubs)):
             hubs = self._descend(hubs_in_reach)
             best.solve(hubs, run)
+        if best.hubs not in ((), hubs):
+            best.solve(best.hubs, run)
         return hubs
 
     def _greedy(self, candidates: Candidates) -> Hubs:
-        hubs = candidates.required.tolist()
-        if not self.run.stopped and self.best.model and not self.run.stopped:  # Making the model takes a while.
-            hubs = greedy(self.best.costs, candidates, self.run.share(0.5))
-        return filled_up(hubs, candidates, self.best.request.region)
+        self._first_hubs = greedy(self.best.costs, candidates, self.run.share(0.5))
+        return filled_up(self._first_hubs, candidates, self.best.request.region)
 
     def _descend(self, hubs: Hubs) -> Hubs:
-        if self.run.stopped:
-            return hubs
-        return SwapSearch(self.best.costs, self.best.request.candidates, self.run.share(0.3)).descend(hubs)
+        hubs = SwapSearch(self.best.costs, self.best.request.candidates, self.run.share(0.3)).descend(hubs)
+        self._first_hubs = list(hubs)
+        check_time(self.run)
+        return hubs
 
     def _cover(self, hubs: Hubs) -> Hubs:
         """If these hubs leave a node out of reach, others that do not. It is empty if none are needed or found."""
@@ -86,7 +105,7 @@ class Location:
         opened = np.isin(candidates.free, cover.hubs)
         return self._greedy(candidates.decided(opened, np.zeros_like(opened)))
 
-    def search(self, start: Hubs, workers: int) -> None:
+    def search(self, start: Hubs, workers: int, searches: int) -> None:
         """Bound all sets at once, then search among the candidates that this leaves."""
         run, tree, best = self.run.share(0.5), self.tree, self.best
         left = best.request.candidates
@@ -96,7 +115,7 @@ class Location:
             return
         start = best.hubs or start
         shared = best.costs, left, start
-        seeds = [(best.settings.seed, number) for number in range(SEARCHES)]
+        seeds = [(best.settings.seed, number) for number in range(searches)]
         found: dict[int, Ranking] = {}
         if workers:
             run_tasks(local_search, shared, seeds, found.__setitem__, workers, run)
@@ -125,9 +144,9 @@ class Location:
         is_wide = solution is not None and relative_gap(solution.cost, tree.bound) > WIDE_GAP
         return is_wide and tree.steps >= DEFAULT_STEPS / 4
 
-    def solution(self) -> Solution:
+    def _solution(self) -> Solution:
         """The best solution, with the bound and the status of the whole problem."""
-        best, stopped = self.best.solution, self.run.stopped
+        best, stopped = self.best.solution, self.run.stopped.replace("steps", "")
         if best is None:
             if self.tree.bound == math.inf:
                 raise no_choice(self.best.request, has_set=self.best.problem.is_uncertain)
@@ -137,10 +156,10 @@ class Location:
                 "No hubs that meet the limits were found, but there may be some. "
                 "Give a longer time_limit, or loosen the limits."
             )
-        whole = replace(best, lower_bound=self.tree.bound, seconds=time.perf_counter() - self.run.started)
+        whole = replace(best, lower_bound=self.bound, seconds=time.perf_counter() - self._started)
         whole = judged(whole, TOLERANCE, stopped or best.status.replace("optimal", "feasible"))
         if whole.status == "optimal":
-            return whole
+            return replace(whole, note=best.note if best.status == "optimal" else "")
         allocation = "proven best for these hubs, but" if best.status == "optimal" else "not proven, and"
         gap = percent(100 * whole.optimality_gap)
         note = f"The allocation is {allocation} the choice of hubs is not proven: others could save at most {gap}."
@@ -161,64 +180,3 @@ class Location:
             f" Some nodes in different places are at a distance of 0, such as {' and '.join(ends)}. "
             "That weakens the bound: if such distances are missing, fill them in."
         )
-
-
-def locate(
-    region: Region,
-    n_hubs: int | None,
-    uncertainty: UncertaintySet | None = None,
-    *,
-    opening_cost: Any = None,
-    constraints: Constraints | None = None,
-    max_distance: float | None = None,
-    candidates: Any = None,
-    required: Any = (),
-    n_jobs: int = 1,
-    method: str | Conic = "auto",
-    time_limit: float | None = None,
-    seed: int = 0,
-    progress: bool | None = None,
-) -> Solution:
-    """The best hubs, with their allocation. The hubs are the solution's ``network.hubs``.
-
-    The status and the bound speak of the whole problem: "optimal" means that no other hubs can do better.
-
-    Parameters
-    ----------
-    n_hubs
-        How many hubs to open. With ``opening_cost`` it may be None, for the number that costs least.
-    opening_cost
-        What a hub costs: one number, a sequence in node order, or a mapping or Series with every candidate.
-        The solution's costs and bound include it.
-    constraints
-        A `Capacity`, or a list of them, with limits by node.
-    max_distance
-        A node may not use a hub that is farther from it, in either direction.
-    candidates, required
-        The nodes that may be hubs (by default all), and those that must be.
-    n_jobs
-        Processes for the local search. The answer does not depend on it.
-    method
-        How each promising set of hubs is solved, as for `solve`.
-    time_limit
-        Seconds that the proof may take. Without it, a large problem gets a fixed amount of work; inf has no end.
-
-    Raises
-    ------
-    InputError, InfeasibleError, SolveError
-    """
-    with Run(time_limit, progress) as run:
-        region = checks.instance(region, "region", Region, "A Network has its hubs already.")
-        free_hubs = region.with_free_hubs(
-            n_hubs, opening_cost=opening_cost, max_distance=max_distance, candidates=candidates, required=required
-        )
-        problem = pose_location(free_hubs, constraints, is_timed=time_limit is not None)
-        settings = Settings(method, seed)
-        workers = count_workers(n_jobs)
-        problem = problem.under(uncertainty)
-        check_capacities(problem, run)
-        location = Location(BestHubs(problem, settings, run), run)
-        start = location.start()
-        location.search(start, workers)
-        location.prove()
-        return location.solution()

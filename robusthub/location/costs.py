@@ -1,18 +1,17 @@
 """What hubs cost at one demand in the set. No allocation's worst case is below its cost there."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..support.run import Run
 from ..support.tolerances import CANCELLATION
-from ..terms.loads import COUNTS, node_loads
-from ..terms.transport import Transport, without_negative_lanes
+from ..terms.transport import without_negative_lanes
+from .load_model import load_model
 from .numerics import HUGE
 from .potentials import net_flows
 from .problem import LocationProblem
-from .request import LEEWAY
+from .stopping import check_time
 
 #: A costly demand is sought for the shares of so many hubs at most, since the time grows with their number.
 MOST_SHARED = 128
@@ -32,10 +31,13 @@ class HubCosts(NamedTuple):
     separable: np.ndarray
     #: [hub]: the cost of opening it.
     opening: np.ndarray
-    #: [hub, node] and [hub]: what the node adds to the hub's load, and the limit on that, or HUGE.
+    #: [hub, node]: what the node adds to the hub's load and, under the criterion "mean", to the load's deviation.
     load: np.ndarray
+    deviation: np.ndarray
+    #: [hub]: the limit on its load, or HUGE; and the price of a unit over it, which is HUGE for a hard limit.
     limit: np.ndarray
-    #: The limits of the open hubs sum to this at least.
+    price: np.ndarray
+    #: The limits of the open hubs sum to this at least. It is 0 unless they are hard.
     total_load: float
     #: More than any allocation costs.
     barred: float
@@ -57,36 +59,27 @@ class CostModel:
     """A problem's costs and loads at the demands of its set."""
 
     def __init__(self, problem: LocationProblem, run: Run) -> None:
-        self.request, self._run, request = problem.request, run, problem.request
+        self.request, self._run = problem.request, run
         self._unit = problem.region_costs(run)
         self.potentials = self._unit.potentials
-        self._transport = Transport(request.any_network, problem.demands)
-        self._guarded = self._transport.at(problem.load_budget)
+        self._transport = problem.outline.transport
         self.is_nominal = self._transport.is_nominal
-        # Only the tightest capacity enters the bound. Each set of hubs is solved under all of them.
-        self._capacity = min(
-            request.capacities,
-            key=lambda each: np.median(each.limit[request.candidates.nodes]) / len(COUNTS[each.counts]),
-            default=None,
-        )
+        self.loads = load_model(problem)
 
     def at_forecast(self) -> HubCosts:
         """The costs and loads at the nominal demand."""
         demand = self.request.region.demand
-        return self._costs(demand, self._loads(demand))
+        load = np.tile(self.loads.by_node, (len(demand), 1)) if self.loads else np.zeros(demand.shape)
+        return self._costs(demand, load, np.zeros(demand.shape))
 
     def at_worst(self, hubs: np.ndarray, chosen: np.ndarray) -> HubCosts:
         """The costs and loads at the demands that are worst for one allocation, and so bad for those like it."""
-        load = self._loads(self.request.region.demand)
-        if self._capacity and self._capacity.protected:
-            for hub in np.unique(chosen):
-                if self._run.stopped:
-                    break
-                served = chosen == hub
-                counted = sum(np.expand_dims(served, 1 - end) * 1.0 for end in COUNTS[self._capacity.counts])
-                worst = _worst_demand(self._guarded, np.broadcast_to(counted, load.shape))
-                load[served] = node_loads(worst, self._capacity.counts)
-        return self._costs(self.costliest_demand(hubs, np.eye(len(hubs))[:, chosen]), load)
+        served = np.eye(len(hubs))[:, chosen]
+        load = deviation = np.zeros((len(chosen), len(chosen)))
+        if self.loads:  # A candidate gets the loads of the hub that serves it.
+            load, deviation = (np.ascontiguousarray(rows[chosen]) for rows in self.loads.tangents(served))
+            check_time(self._run)
+        return self._costs(self.costliest_demand(hubs, served), load, deviation)
 
     def costliest_demand(self, hubs: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """A demand in the set that is costly when each node uses these hubs in its [hub, node] shares."""
@@ -99,7 +92,8 @@ class CostModel:
         route_costs = shares.T @ (unit.transfer[np.ix_(hubs, hubs)] @ shares)
         route_costs += np.einsum("hi,hi->i", unit.collection[hubs], shares)[:, None]
         route_costs += np.einsum("hj,hj->j", unit.distribution[hubs], shares)
-        worst = _worst_demand(self._transport, route_costs)
+        check_time(self._run)
+        worst = self._transport.worst_point(route_costs.ravel()).reshape(route_costs.shape)
         # With huge distances, the refunds of negative lanes would drown everything else.
         if worst.min() < 0 and unit.longest_route > 1e3 * np.median(route_costs):
             return without_negative_lanes(self.request.region.demand, worst)
@@ -108,8 +102,10 @@ class CostModel:
     def routing(self, demand: np.ndarray, hubs: np.ndarray | slice) -> Routing:
         """What these hubs cost at a demand. The transfers of negative lanes are bounded, and added to the access."""
         unit = self._unit
+        check_time(self._run)
         access = unit.collection[hubs] * demand.sum(axis=1)
         access += unit.distribution[hubs] * demand.sum(axis=0)
+        check_time(self._run)
         positive = np.ascontiguousarray(demand.clip(min=0))
         np.fill_diagonal(positive, 0)
         size = positive.sum() * self.potentials.largest
@@ -121,23 +117,21 @@ class CostModel:
             access += unit.transfer[hubs] @ negative.T + unit.detours(self._run)[hubs] * negative.sum(axis=0)
         return Routing(positive, np.ascontiguousarray(positive.T), access, float(4 * CANCELLATION * size))
 
-    def _loads(self, demand: np.ndarray) -> np.ndarray:
-        """[hub, node] loads, the same at every hub."""
-        if not self._capacity:
-            return np.zeros(demand.shape)
-        return np.tile(node_loads(demand, self._capacity.counts), (len(demand), 1))
-
-    def _costs(self, demand: np.ndarray, load: np.ndarray) -> HubCosts:
-        request, fitted = self.request, self.potentials.fitted
+    def _costs(self, demand: np.ndarray, load: np.ndarray, deviation: np.ndarray) -> HubCosts:
+        request, fitted, loads = self.request, self.potentials.fitted, self.loads
         routing = self.routing(demand, slice(None))
-        limit, is_barred, total_load = np.full(len(demand), HUGE), ~request.reach, 0.0
-        if self._capacity:
-            limit = np.minimum(self._capacity.limit * LEEWAY, HUGE)
-            is_barred |= ~_fits(load, limit)
-            total_load = max(float(load[request.candidates.nodes].min(axis=0).sum()), self._worst_total_load)
-        barred = 2 * (abs(demand).sum() * self._unit.longest_route + request.opening_cost.sum()) or 1.0
-        separable = separable_costs(routing, fitted, fitted)
+        check_time(self._run)
+        is_barred, total_load = ~request.reach, 0.0
+        most = abs(demand).sum() * self._unit.longest_route + request.opening_cost.sum()
+        if loads and loads.is_hard:
+            is_barred |= ~_fits(load, loads.limit)
+            total_load = max(float(load.min(axis=0).sum()), loads.worst_total)
+        elif loads:
+            most += loads.price.max() * (abs(load) + abs(deviation)).max(axis=0).sum()
+        check_time(self._run)
+        separable, barred = separable_costs(routing, fitted, fitted), float(2 * most) or 1.0
         routing.access[is_barred] = separable[is_barred] = barred
+        check_time(self._run)
         return HubCosts(
             demand=routing.demand,
             arriving=routing.arriving,
@@ -146,24 +140,13 @@ class CostModel:
             separable=separable,
             opening=request.opening_cost,
             load=load,
-            limit=limit,
+            deviation=deviation,
+            limit=loads.limit if loads else np.full(len(demand), HUGE),
+            price=loads.price if loads else np.zeros(len(demand)),
             total_load=total_load,
-            barred=float(barred),
+            barred=barred,
             error=routing.error,
         )
-
-    @cached_property
-    def _worst_total_load(self) -> float:
-        """The most that all hubs must hold at once."""
-        demand = self.request.region.demand
-        if self._capacity and self._capacity.protected:
-            demand = _worst_demand(self._guarded, np.ones(demand.shape))
-        return float(node_loads(demand, self._capacity.counts).sum()) if self._capacity else 0.0
-
-
-def _worst_demand(transport: Transport, usage: np.ndarray) -> np.ndarray:
-    """The (n, n) demand in the set that costs most, at what each lane pays for a unit."""
-    return transport.worst_point(usage.ravel()).reshape(usage.shape)
 
 
 def separable_costs(routing: Routing, at_hubs: np.ndarray, places: np.ndarray) -> np.ndarray:

@@ -16,7 +16,7 @@ from .totals import totals_after_swaps, totals_with_each
 def _exercise() -> None:
     """Call every kernel once, with the types that a search gives it."""
     square, row, node = np.ones((1, 1)), np.ones(1), np.zeros(1, dtype=np.intp)
-    costs = HubCosts(square, square, square, square, square, row, square, row, 0.0, 9.0, 0.0)
+    costs = HubCosts(square, square, square, square, square, row, square, square, row, row, 0.0, 9.0, 0.0)
     candidates, potentials = Candidates.among(node[:0], node, 1, 1), Potentials(square - 1, square, 1.0, Run())
     net_flows(square, square, np.ones((1, 4)))
     allocate(costs, node, node.copy())

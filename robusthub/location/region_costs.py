@@ -5,6 +5,7 @@ import numpy as np
 from ..region import Region
 from ..support.run import Run
 from .potentials import Potentials
+from .stopping import check_time
 
 
 class RegionCosts:
@@ -20,7 +21,9 @@ class RegionCosts:
 
     def __init__(self, region: Region, run: Run) -> None:
         self.potentials = Potentials(region.distance, region.demand, region.transfer_rate, run.share(0.2))
+        check_time(run)
         self.collection = np.multiply(region.collection_rate, region.distance.T, order="C")
+        check_time(run)
         self.transfer = region.transfer_rate * region.distance
         self.distribution = region.distribution_rate * region.distance
         rates = region.collection_rate + region.transfer_rate + region.distribution_rate

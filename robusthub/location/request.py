@@ -1,7 +1,6 @@
 """What `locate` is asked for, checked once."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,10 +31,14 @@ class Request:
     #: Whether a proof goes on until the time limit. Otherwise a large one gets a fixed amount of work.
     is_timed: bool = False
 
-    @cached_property
-    def any_network(self) -> Network:
-        """The region with one hub, for all that does not depend on the hubs."""
-        return self.region.with_hubs(self.region.nodes[:1])
+    @property
+    def hard_capacities(self) -> list[HubLimits]:
+        """Those that have no overflow price."""
+        return [capacity for capacity in self.capacities if capacity.price is None]
+
+    def opening_cost_of(self, hubs: Hubs) -> float:
+        """What it costs to open these hubs."""
+        return float(self.opening_cost[list(hubs)].sum())
 
     def network(self, hubs: Hubs) -> Network:
         """The network with these hubs, held to the greatest distance."""
@@ -65,6 +68,6 @@ def _capacities(region: Region, constraints: Any) -> tuple[HubLimits, ...]:
     if functions or len(capacities) < len(values):
         raise InputError(
             f"constraints holds a {'function' if functions else 'MaxMoves'}, which needs fixed hubs. "
-            "locate takes only a Capacity: choose the hubs first, then give it to solve."
+            "With free hubs, as in locate, give only a Capacity: choose the hubs first, then give it to solve."
         )
-    return tuple(HubLimits(each.limits(region.nodes, "nodes"), each.counts, each.protected) for each in capacities)
+    return tuple(each.by_label(region.nodes, "nodes") for each in capacities)

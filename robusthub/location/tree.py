@@ -81,7 +81,7 @@ class HubTree:
 
     def _push(self, bound: float, candidates: Candidates, duals: Duals | None) -> None:
         branch = HubBranch(bound, next(self._ranks), candidates, duals)
-        if duals and len(self._heap) * duals.separable.nbytes > MEMORY:
+        if duals and len(self._heap) * duals.nbytes > MEMORY:
             self._stack.append(branch)
         else:
             heapq.heappush(self._heap, branch)
@@ -132,7 +132,7 @@ class HubTree:
         best, n = self.best, len(self.best.costs.demand)
         duals = duals or first_duals(best.costs, candidates, len(best.hubs) or candidates.fewest)
         # The cutoff that stands in for a best set holds at one demand only.
-        model = best.model if best.solution and not best.model.is_nominal else None
+        model = best.model if best.solution else None
         relaxed = relax(model, best.model.potentials, best.costs, candidates, duals, self._cutoff, run)
         self._spend(relaxed.rounds * (100_000 + 4 * n * n + 15 * n * len(candidates.nodes)), run)
         return relaxed
@@ -143,7 +143,10 @@ class HubTree:
         picked = candidates.free[np.argsort(-relaxed.openness, kind="stable")[:picks]]
         hubs = tuple(sorted([*candidates.required.tolist(), *picked.tolist()]))
         held = np.array(hubs)
-        if relaxed.duals.rows(held).min(axis=0).sum() + self.best.costs.opening[held].sum() >= self._cutoff:
+        if (
+            relaxed.duals.separable[relaxed.duals.rows(held)].min(axis=0).sum() + self.best.costs.opening[held].sum()
+            >= self._cutoff
+        ):
             return
         swaps = SwapSearch(self.best.costs, self.best.request.candidates, run)
         if not self.best.is_solved(hubs) and swaps.cost(hubs) < self._cutoff:
@@ -168,8 +171,10 @@ class HubTree:
         return True
 
     def _stars_win(self) -> bool:
-        """Whether stars bound the best set more closely than potentials do."""
+        """Whether stars bound the best set more closely than potentials do. They leave any overflow out."""
         best = self.best
+        if best.model.loads and not best.model.loads.is_hard:
+            return False
         if best.solution and best.hubs not in self._by_stars:
             chosen = best.solution.hub_positions
             self._by_stars[best.hubs] = stars_win(best.costs, best.model.potentials, best.hubs, chosen)

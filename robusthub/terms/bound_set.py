@@ -116,6 +116,12 @@ class BoundSet:
         changed.uncertainty = self.uncertainty.with_budget(budget)
         return changed
 
+    def on(self, network: Network) -> "BoundSet":
+        """The same set on a network that has the same demand and other hubs. The loadings are shared."""
+        changed = copy.copy(self)
+        changed._structure = Structure(network, self.loadings, self.norm, of_costs=False)
+        return changed
+
     def unbounded(self) -> "BoundSet":
         """The same set as a stand-in for ever larger budgets, beside which the forecast is nothing."""
         changed = copy.copy(self)

@@ -31,7 +31,7 @@ def test_every_bound_is_below_brute_force(seed):
     (region, n_hubs, uncertainty), options, true_costs = feasible_case(seed)
     best = min(true_costs.values())
     others = {name: value for name, value in options.items() if name != "constraints"}
-    problem = pose_location(region.with_free_hubs(n_hubs, **others), options.get("constraints")).under(uncertainty)
+    problem = pose_location(region.with_free_hubs(n_hubs, **others), uncertainty, options.get("constraints"))
     model, candidates = CostModel(problem, Run()), problem.request.candidates
     rng = np.random.default_rng(seed)
     for _ in range(seed % 3 if len(candidates.free) else 0):
