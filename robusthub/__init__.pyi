@@ -44,7 +44,8 @@ from .studies.calibration.calibrate import (
 )
 from .studies.cases.legs import leg_loads as leg_loads
 from .studies.cases.outages import outages as outages
-from .studies.comparing.comparison import Comparison as Comparison, compare as compare
+from .studies.comparing.compare import compare as compare
+from .studies.comparing.comparison import Comparison as Comparison
 from .studies.comparing.gap_table import GapTable as GapTable
 from .studies.comparing.sweep import gap_table as gap_table, sweep as sweep
 from .studies.frontiers.frontier import Frontier as Frontier

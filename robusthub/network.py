@@ -125,7 +125,9 @@ def _mask(allowed: Any, nodes: checks.Axis, hubs: checks.Axis) -> np.ndarray:
 
 def as_network(value: Any) -> Network:
     """The ``network`` argument of a public function."""
-    return checks.instance(value, "network", Network, "A Region becomes one through .with_hubs(hubs).")
+    return checks.instance(
+        value, "network", Network, "A Region becomes one through .with_hubs(hubs). locate chooses the hubs."
+    )
 
 
 def hubs_in_order(network: Network, allocation: Any) -> list[Any]:

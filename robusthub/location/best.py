@@ -48,8 +48,8 @@ class BestHubs:
         self.hubs: Hubs = ()
         self.ties: dict[Hubs, Solution] = {}
         self._wants_ties = wants_ties
-        #: The hubs and the allocation whose worst demand `costs` has.
-        self._guide: tuple[np.ndarray, np.ndarray] | None = None
+        #: The allocation, by node, whose worst demand `costs` has.
+        self._guide: np.ndarray | None = None
         self._bounds: dict[Hubs, float] = {}
         #: For each set whose solve was cut short, the steps that the next one gets.
         self._unfinished: dict[Hubs, float] = {}
@@ -63,12 +63,14 @@ class BestHubs:
     @cached_property
     def costs(self) -> HubCosts:
         """The costs that the searches go by: those at the worst demand of the best solution."""
-        return self.model.at_worst(*self._guide) if self._guide else self.model.at_forecast()
+        if self._guide is None:
+            return self.model.at_forecast()
+        return self.model.at_worst(*np.unique(self._guide, return_inverse=True))
 
     def _go_by(self, hubs: Hubs, chosen: np.ndarray) -> None:
-        is_new = self._guide is None or not all(map(np.array_equal, self._guide, (hubs, chosen)))
-        if self.problem.is_uncertain and is_new:
-            self._guide = np.array(hubs), chosen
+        guide = np.array(hubs)[chosen]
+        if self.problem.is_uncertain and (self._guide is None or (guide != self._guide).any()):
+            self._guide = guide
             vars(self).pop("costs", None)
 
     @property

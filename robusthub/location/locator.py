@@ -38,13 +38,12 @@ class Locator:
     def solve(
         self,
         run: Run,
-        budget: float | None = None,
+        budget: float,
         offers: Iterable[np.ndarray] = (),
         bound: float = 0.0,
         load_budget: float | None = None,
     ) -> Solution:
-        problem = self.problem if budget is None else self.problem.at(budget, load_budget)
-        return self._optima(problem, run, offers, bound, wants_ties=False).best
+        return self._optima(self.problem.at(budget, load_budget), run, offers, bound, wants_ties=False).best
 
     def solve_nominal(self, run: Run) -> Solution:
         return self._nominal_optima(run).best

@@ -13,6 +13,7 @@ from ..free_hubs import FreeHubs
 from ..problem import Problem, pose
 from ..solution import Solution, costed
 from ..support.run import Run
+from ..terms.bound_set import BoundSet
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set, refuse_costs
 from .candidates import Hubs
@@ -71,8 +72,17 @@ class LocationProblem:
     groundwork: Groundwork = field(default_factory=Groundwork)
 
     @property
+    def network(self) -> FreeHubs:
+        """What a study was given in place of a network."""
+        return self.request.free_hubs
+
+    @property
     def uncertainty(self) -> UncertaintySet:
         return self.outline.uncertainty
+
+    @property
+    def demands(self) -> BoundSet:
+        return self.outline.demands
 
     @property
     def budget(self) -> float:

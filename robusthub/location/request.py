@@ -21,15 +21,22 @@ LEEWAY = 1 + 1e-9
 class Request:
     """The arguments of `locate` that say which hubs are possible and what they cost. Arrays are by node."""
 
-    region: Region
+    free_hubs: FreeHubs
     candidates: Candidates
     opening_cost: np.ndarray
     capacities: tuple[HubLimits, ...]
-    max_distance: float | None
     #: [hub, node]: whether a candidate is near enough to serve the node.
     reach: np.ndarray
     #: Whether a proof goes on until the time limit. Otherwise a large one gets a fixed amount of work.
     is_timed: bool = False
+
+    @property
+    def region(self) -> Region:
+        return self.free_hubs.region
+
+    @property
+    def max_distance(self) -> float | None:
+        return self.free_hubs.max_distance
 
     @property
     def hard_capacities(self) -> list[HubLimits]:
@@ -59,15 +66,15 @@ def as_request(hubs: FreeHubs, constraints: Any, is_timed: bool = False) -> Requ
     capacities = _capacities(region, constraints)
     reach = np.zeros(region.distance.shape, dtype=bool)
     reach[sets.nodes] = within_reach(region, sets.nodes, hubs.max_distance, "candidate")
-    return Request(region, sets, opening, capacities, hubs.max_distance, reach, is_timed)
+    return Request(hubs, sets, opening, capacities, reach, is_timed)
 
 
 def _capacities(region: Region, constraints: Any) -> tuple[HubLimits, ...]:
     values, functions = split_constraints(constraints)
-    capacities = [value for value in values if isinstance(value, Capacity)]
+    capacities = [value for value in values if isinstance(value, Capacity | HubLimits)]
     if functions or len(capacities) < len(values):
         raise InputError(
             f"constraints holds a {'function' if functions else 'MaxMoves'}, which needs fixed hubs. "
             "With free hubs, as in locate, give only a Capacity: choose the hubs first, then give it to solve."
         )
-    return tuple(each.by_label(region.nodes, "nodes") for each in capacities)
+    return tuple(each.by_label(region.nodes, "nodes") if isinstance(each, Capacity) else each for each in capacities)

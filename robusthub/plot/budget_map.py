@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import InputError
 from ..solution import STATUSES
-from ..studies.comparing.comparison import OVERLOAD
+from ..studies.comparing.columns import OVERLOAD
 from ..studies.comparing.gap_table import GapTable
 from ..support import checks
 from .scales import across, case_text, cases, norm_text, scale_across, some_ticks

@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.lines import Line2D
 
-from ..studies.comparing.comparison import OVERLOAD
+from ..studies.comparing.columns import OVERLOAD
 from ..studies.comparing.gap_table import GapTable
 from ..studies.frontiers.frontier import Frontier
 from ..support import checks

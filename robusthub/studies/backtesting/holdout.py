@@ -9,7 +9,7 @@ from ...problem import pose
 from ...support.display import count
 from ..calibration.calibrate import calibrate
 from ..calibration.stability import doubt_about
-from ..comparing.comparison import compare
+from ..comparing.compare import compare
 from .ledger import Decision, Ledger
 from .out_of_sample import NAMES, OutOfSampleTest, budget_note
 

@@ -2,29 +2,34 @@
 
 import math
 import threading
+import time
 import uuid
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...errors import InfeasibleError, InputError, SolveError
-from ...problem import Problem
+from ...free_hubs import FreeHubs
 from ...solution import Solution
 from ...solving.settings import Settings
-from ...solving.solver import Solver
 from ...support.run import Run, bar
 from ...support.workers import run_tasks
 from ...uncertainty import UncertaintySet
-from ..series import solve_first
-from .comparison import OVERLOAD, Comparison, blank_row
+from ..posing import Posed
+from ..series import solve_nominal
+from .columns import OVERLOAD, blank_row
+from .comparison import Comparison
 from .comparisons import Comparisons
 from .gap_table import GapTable, Outcome
+
+#: A cell of thousands of nodes needs more than so many seconds to cost an answer once its time is up.
+SLOW_STOP = 0.3
 
 
 @dataclass(frozen=True)
 class Study:
     """One problem with no set, and the sets at their largest budgets: all that is large, so that it travels once."""
 
-    problem: Problem
+    problem: Posed
     sets: list[UncertaintySet]
     settings: Settings
     nominal: Solution | None = None
@@ -32,12 +37,12 @@ class Study:
 
     def check(self) -> None:
         """Raise InputError now if the problem cannot take one of the sets."""
-        for uncertainty in self.sets if self.problem.terms else ():
+        for uncertainty in self.sets if self.problem.criterion == "mean" else ():
             self.problem.under(uncertainty)
 
     def solve_nominal(self, run: Run) -> Solution:
         """The nominal problem's solution, in half of the time if that finds any allocation."""
-        return solve_first(Solver(self.problem, self.settings, repeated=True).solve_or_explain, run)
+        return solve_nominal(self.problem, self.settings, run)
 
 
 class Cell(NamedTuple):
@@ -72,7 +77,8 @@ class CellSolver(threading.local):
                 self.key = (study.token, cell.which) if study.nominal else None
             return self.comparisons.at(cell.budget, run)
         except InfeasibleError as error:
-            return Failure("infeasible" if study.problem.capacities else "failed", str(error))
+            has_limits = study.problem.capacities or isinstance(study.problem.network, FreeHubs)
+            return Failure("infeasible" if has_limits else "failed", str(error))
         except (InputError, SolveError) as error:
             return Failure("failed", str(error), out_of_time=bool(run.stopped))
         except Exception as error:  # One cell's failure must not lose the others.
@@ -89,8 +95,9 @@ def _in_worker(shared: Study, cell: Cell, run: Run) -> Comparison | Failure:
 
 def _attach(comparison: Comparison, network: Any, uncertainty: Any, name: object = "") -> Comparison:
     """The comparison with other data. A worker's answer travels without, and gets the caller's."""
-    nominal = replace(comparison.nominal, network=network)
-    robust = replace(comparison.robust, network=network, uncertainty=uncertainty)
+    nominal, robust = comparison.nominal, replace(comparison.robust, uncertainty=uncertainty)
+    if not comparison.has_free_hubs:  # Free hubs make networks of their own.
+        nominal, robust = replace(nominal, network=network), replace(robust, network=network)
     return replace(comparison, nominal=nominal, robust=robust, name=name)
 
 
@@ -101,6 +108,8 @@ class Job:
         self.cells, self.shared, self.workers, self.run = cells, shared, workers, run
         self.results: dict[int, Comparison | Failure] = {}
         self._solver = CellSolver()
+        #: How long a cell went on past its share of the time, if that was long. None starts with less time left.
+        self._overrun = 0.0
         run.line["task"] = lambda: bar(len(self.results), len(cells), "cells")
 
     def work(self, order: list[int]) -> None:
@@ -116,13 +125,15 @@ class Job:
 
     def _in_turn(self, order: list[int]) -> None:
         for done, at in enumerate(order):
-            if self.run.stopped:
+            if self.run.stopped or self.run.remaining < self._overrun:
                 return
             share = self.run.share(1 / (len(order) - done))
             try:
                 self._collect(at, self._solver.compare(self._study(at), self.cells[at], share))
             except KeyboardInterrupt:
                 self.run.interrupt.set()
+            if (late := time.perf_counter() - share.deadline) > SLOW_STOP:
+                self._overrun = late
 
     def _on_workers(self, order: list[int]) -> None:
         def collect(position: int, result: Comparison | Failure) -> None:

@@ -1,41 +1,20 @@
 """The nominal allocation against the robust one: what protection costs, and what it saves."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...conic.settings import Conic
-from ...constraints import Constraints
 from ...constraints.load_table import OVERFLOW_NAMES
-from ...errors import InfeasibleError
 from ...evaluate import worst_case
-from ...network import Network, as_network
-from ...problem import Problem, pose
 from ...solution import STATUSES, Solution, has_prices, load_tables
-from ...solving.settings import Settings
-from ...solving.solver import Solver
-from ...solving.ties.pair import solve_pair
 from ...support.display import Block, Result, count, percent
-from ...support.labels import names
-from ...support.run import Run
+from ...support.labels import Labels, names
 from ...support.tolerances import TIE, is_overloaded
 from ...support.values import Value
-from ...uncertainty import UncertaintySet
-from ...uncertainty.base import as_set
-from ..series import solve_first
-
-GAP_COLUMNS = (
-    *("name", "n", "k", "p", "budget"),
-    *("nominal_cost_of_nominal", "nominal_cost_of_robust", "gap1_pct"),
-    *("worst_cost_of_nominal", "worst_cost_of_robust", "gap2_pct"),
-    *("premium_pct", "moved", "optimality_gap", "status", "nominal_seconds", "robust_seconds", "error"),
-)
-#: The last column of a table that was solved with a `Capacity`.
-OVERLOAD = "overload_of_nominal_pct"
+from .columns import OVERLOAD, blank_row, gap_frame, hubs_text
 
 
 def excess_pct(cost: float, base: float) -> float:
@@ -45,23 +24,9 @@ def excess_pct(cost: float, base: float) -> float:
     return 100 * (cost - base) / base if base else math.inf
 
 
-def blank_row(name: object, network: Network, uncertainty: UncertaintySet, **known: Any) -> dict[str, Any]:
-    """The gap columns of one cell, empty but for its description and what is ``known``."""
-    cell = {"name": name, "n": len(network.nodes), "k": len(network.hubs), "budget": uncertainty.budget}
-    return dict.fromkeys(GAP_COLUMNS) | cell | {"p": getattr(uncertainty, "p", None), "error": ""} | known
-
-
-def gap_frame(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """Rows of gap columns as a table whose types do not depend on which cells finished."""
-    columns = [*GAP_COLUMNS, OVERLOAD] if any(OVERLOAD in row for row in rows) else list(GAP_COLUMNS)
-    kinds = dict.fromkeys(columns, "float64") | {"n": "int64", "k": "int64", "moved": "Int64"}
-    numeric = {name: kind for name, kind in kinds.items() if name not in ("name", "status", "error")}
-    return pd.DataFrame(rows, columns=columns).astype(numeric)
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Value, Result):
-    """The result of `compare`.
+    """The result of `compare`, and each cell of a `GapTable`.
 
     Attributes
     ----------
@@ -69,10 +34,21 @@ class Comparison(Value, Result):
         The best allocation for the nominal demand, and the best against the set.
     worst_cost_of_nominal
         The nominal allocation's worst case; under the criterion "mean", its mean cost.
+    name
+        Its name in a `gap_table`.
     worst_loads_of_nominal
         For each capacity, the nominal allocation's worst load at each hub.
     overflow_cost_of_nominal
         The part of ``worst_cost_of_nominal`` that is overflow.
+    has_free_hubs
+        Whether each of the two solves chose its own hubs.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> both = rh.compare(*rh.datasets.example())
+    >>> round(both.gap1_pct, 2), round(both.gap2_pct, 2), len(both.moved)
+    (1.66, 1.88, 3)
     """
 
     nominal: Solution
@@ -81,6 +57,7 @@ class Comparison(Value, Result):
     name: object = ""
     worst_loads_of_nominal: tuple[np.ndarray, ...] = ()
     overflow_cost_of_nominal: float = 0.0
+    has_free_hubs: bool = False
 
     @property
     def gap1_pct(self) -> float:
@@ -106,7 +83,23 @@ class Comparison(Value, Result):
     def moved(self) -> pd.DataFrame:
         """The nodes that change hub: ``node``, ``nominal_hub``, ``robust_hub``."""
         both = pd.DataFrame({"nominal_hub": self.nominal.allocation, "robust_hub": self.robust.allocation})
-        return both[self.nominal.hub_positions != self.robust.hub_positions].reset_index()
+        return both[self._has_moved].reset_index()
+
+    @property
+    def _has_moved(self) -> np.ndarray:
+        before = {hub: at for at, hub in enumerate(self.nominal.network.hubs)}
+        after = np.array([before.get(hub, -1) for hub in self.robust.network.hubs])
+        return np.asarray(self.nominal.hub_positions != after[self.robust.hub_positions])
+
+    @property
+    def opened(self) -> Labels:
+        """The hubs that only the robust solution has. With fixed hubs there are none."""
+        return tuple(hub for hub in self.robust.network.hubs if hub not in self.nominal.network.hubs)
+
+    @property
+    def closed(self) -> Labels:
+        """The hubs that only the nominal solution has."""
+        return tuple(hub for hub in self.nominal.network.hubs if hub not in self.robust.network.hubs)
 
     @property
     def overloads(self) -> pd.DataFrame:
@@ -115,7 +108,7 @@ class Comparison(Value, Result):
         The columns are ``hub``, ``counts``, ``worst_load``, ``capacity``, ``overload`` and ``overload_pct``.
         """
         hubs, rows = self.nominal.network.hubs, []
-        for capacity, loads in zip(self.robust.capacities, self.worst_loads_of_nominal, strict=True):
+        for capacity, loads in zip(self.nominal.capacities, self.worst_loads_of_nominal, strict=True):
             for hub in np.flatnonzero(is_overloaded(loads, capacity.limit, len(self.nominal.hub_positions))):
                 load, limit = loads[hub], capacity.limit[hub]
                 percentage = 100 * (load - limit) / limit if limit else math.inf
@@ -129,9 +122,10 @@ class Comparison(Value, Result):
         """The most by which a worst load of the nominal allocation passes its limit, in percent; or 0."""
         return float(max(self.overloads["overload_pct"], default=0.0))
 
-    def row(self) -> dict[str, Any]:
-        """The gap columns."""
+    def row(self, with_hubs: bool = False) -> dict[str, Any]:
+        """The gap columns, as a mapping. Free hubs are named in it, and so are fixed ones if ``with_hubs``."""
         nominal, robust = self.nominal, self.robust
+        hubs = {"nominal_hubs": hubs_text(nominal.network.hubs), "robust_hubs": hubs_text(robust.network.hubs)}
         assert robust.uncertainty is not None
         return blank_row(
             self.name,
@@ -144,16 +138,17 @@ class Comparison(Value, Result):
             worst_cost_of_robust=robust.cost,
             gap2_pct=self.gap2_pct,
             premium_pct=self.premium_pct,
-            moved=int(np.count_nonzero(nominal.hub_positions != robust.hub_positions)),
+            moved=int(self._has_moved.sum()),
             optimality_gap=max(nominal.optimality_gap, robust.optimality_gap),
             status=self.status,
             nominal_seconds=nominal.seconds,
             robust_seconds=robust.seconds,
             **({OVERLOAD: self.overload_of_nominal_pct} if robust.capacities else {}),
+            **(hubs if with_hubs or self.has_free_hubs else {}),
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """One row of gap columns."""
+        """A table with one row of gap columns, as `GapTable.to_frame` describes them."""
         return gap_frame([self.row()])
 
     def _blocks(self) -> list[Block]:
@@ -186,6 +181,7 @@ class Comparison(Value, Result):
         return [
             costs,
             gaps,
+            *([self._hub_sentences()] if self.has_free_hubs else []),
             *(self._overflow_blocks() if has_prices(robust) else []),
             *self._overload_blocks(),
             *self._robust_overload_blocks(),
@@ -193,6 +189,14 @@ class Comparison(Value, Result):
             *notes,
             *([] if is_mean else worst_case(robust.network, robust.allocation, robust.uncertainty).caveats()),
         ]
+
+    def _hub_sentences(self) -> str:
+        nominal, robust = (hubs_text(each.network.hubs) for each in (self.nominal, self.robust))
+        if nominal == robust:
+            return f"Both choose the same hubs: {robust}."
+        changes = {"opens": self.opened, "closes": self.closed}
+        told = " and ".join(f"{verb} {hubs_text(hubs)}" for verb, hubs in changes.items() if hubs)
+        return f"Nominal hubs: {nominal}\nRobust hubs: {robust}\nThe robust choice {told}."
 
     def _overflow_blocks(self) -> list[Block]:
         """For each capacity that has a price, what each hub pays for under the two allocations."""
@@ -233,52 +237,3 @@ class Comparison(Value, Result):
     def __repr__(self) -> str:
         gaps = f"Gap1 {percent(self.gap1_pct)}, Gap2 {percent(self.gap2_pct)}"
         return f"Comparison({gaps}, {count(len(self.moved), 'node')} moved, {self.status})"
-
-
-def as_comparison(nominal: Solution, robust: Solution, worst_cost_of_nominal: float, problem: Problem) -> Comparison:
-    """Two solutions side by side. The problem is the robust one's."""
-    worst_loads = tuple(problem.demands.worst_loads(each.counts, nominal.hub_positions) for each in robust.capacities)
-    overflow = problem.cost_of_terms(nominal.hub_positions)
-    return Comparison(
-        nominal, robust, worst_cost_of_nominal, worst_loads_of_nominal=worst_loads, overflow_cost_of_nominal=overflow
-    )
-
-
-def compare_at(
-    nominal: Solution, solver: Solver, budget: float, run: Run, offers: Iterable[np.ndarray] = (), bound: float = 0.0
-) -> Comparison:
-    """Solve the robust problem at a budget, and settle the ties between the two allocations."""
-    try:
-        pair = solve_pair(nominal, solver, budget, run, offers, bound)
-    except InfeasibleError:
-        raise solver.explain(budget, run) from None
-    return as_comparison(*pair, solver.problem.at(budget))
-
-
-def compare(
-    network: Network,
-    uncertainty: UncertaintySet,
-    *,
-    method: str | Conic = "auto",
-    constraints: Constraints | None = None,
-    criterion: str = "worst",
-    time_limit: float | None = None,
-    seed: int = 0,
-    progress: bool | None = None,
-) -> Comparison:
-    """The nominal and the robust allocation, with Gap1 and Gap2. The options are those of `solve`.
-
-    Each solve is offered the other's allocation, so no gap is negative, except under "paper". Ties never
-    widen a gap: of equally cheap nominal allocations the one with the least worst case is taken, and if
-    that is also a robust optimum, it is the robust allocation.
-
-    Under a protected `Capacity` the nominal allocation may overload a hub, and Gap2 may then be negative.
-    """
-    with Run(time_limit, progress) as run:
-        network = as_network(network)
-        uncertainty = as_set(uncertainty, network)
-        settings, certain = Settings(method, seed), pose(network, None, constraints, criterion)
-        problem = certain.under(uncertainty)
-        Solver(problem, settings).check()
-        nominal = solve_first(Solver(certain, settings).solve_or_explain, run)
-        return compare_at(nominal, Solver(problem, settings, nominal), problem.budget, run)

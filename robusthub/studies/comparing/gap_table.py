@@ -9,7 +9,8 @@ import pandas as pd
 from ...support import checks
 from ...support.display import Block, Result, count, to_latex, to_markdown, without_proofs
 from ...support.labels import as_list, printable
-from .comparison import OVERLOAD, Comparison, gap_frame
+from .columns import HUB_COLUMNS, OVERLOAD, gap_frame
+from .comparison import Comparison
 
 #: A finished comparison, or the row of a cell that failed or was skipped.
 Outcome = Comparison | dict[str, Any]
@@ -30,9 +31,21 @@ _LATEX_HEADS = {
 
 
 class GapTable(Sequence[Comparison], Result):
-    """The finished comparisons of a sweep or a gap table, in the order asked for.
+    """The result of `sweep` or `gap_table`: a sequence of the finished comparisons, in the order asked for.
 
-    ``interrupted`` tells whether Ctrl-C ended the run.
+    Its tables also have a row for each cell that has no answer.
+
+    Attributes
+    ----------
+    interrupted
+        Whether Ctrl-C ended the run.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> table = rh.sweep(*rh.datasets.example(), budgets=[0, 5])
+    >>> [len(cell.moved) for cell in table]
+    [0, 3]
     """
 
     interrupted: bool
@@ -54,8 +67,18 @@ class GapTable(Sequence[Comparison], Result):
         return len(self) < len(self._outcomes) or any(each.status == "interrupted" for each in self)
 
     def to_frame(self) -> pd.DataFrame:
-        """The gap columns, with a row for every cell asked for."""
-        return gap_frame([each.row() if isinstance(each, Comparison) else each for each in self._outcomes])
+        """The gap columns, with a row for every cell asked for.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``name``, ``n``, ``k``, ``p`` and ``budget`` describe the cell. Then come both costs of both allocations,
+            ``gap1_pct``, ``gap2_pct``, ``premium_pct``, ``moved``, ``optimality_gap``, ``status``, the seconds of each
+            solve, and ``error``. A capacity adds ``overload_of_nominal_pct``. Free hubs add ``nominal_hubs`` and
+            ``robust_hubs``, and ``k`` then counts the robust hubs.
+        """
+        has_free_hubs = any(each.has_free_hubs for each in self)
+        return gap_frame([each.row(has_free_hubs) if isinstance(each, Comparison) else each for each in self._outcomes])
 
     def to_markdown(self, columns: Sequence[str] | None = None, digits: Digits = None) -> str:
         """A pipe table, in which each column has one precision.
@@ -145,7 +168,10 @@ class GapTable(Sequence[Comparison], Result):
     def notes(self) -> list[str]:
         """What the columns do not say: the solves' notes, and why each set's lowest impossible budget is so."""
         table = self._telling()
-        notes = [solution.note for each in self for solution in (each.nominal, each.robust) if solution.note]
+        noted = [(cell, each) for cell in self for each in (cell.nominal, cell.robust) if each.note]
+        notes = [each.note for cell, each in noted if each.status == "optimal" or not cell.has_free_hubs]
+        if unproven := [each for cell, each in noted if each.status != "optimal" and cell.has_free_hubs]:
+            notes.append(f"The least proven cell: {max(unproven, key=lambda each: each.optimality_gap).note}")
         impossible: dict[str, list[tuple[float, str]]] = {}
         for _, row in table[self.to_frame()["status"] == "infeasible"].iterrows():
             impossible.setdefault(_case(row), []).append((row["budget"], row["error"]))
@@ -154,6 +180,9 @@ class GapTable(Sequence[Comparison], Result):
     def _blocks(self) -> list[Block]:
         table, statuses = self._telling(), self.to_frame()["status"]
         table = table.drop(columns=["nominal_cost_of_nominal", "worst_cost_of_nominal"])
+        same_hubs = []
+        if HUB_COLUMNS[0] in table and len(nominal_hubs := set(table[HUB_COLUMNS[0]]) - {""}) == 1:
+            table, same_hubs = table.drop(columns=HUB_COLUMNS[0]), [f"Nominal hubs: {nominal_hubs.pop()}"]
         if "error" in table:  # The reasons for "infeasible" are long, and follow the table.
             table.loc[statuses == "infeasible", "error"] = ""
             table = table if table["error"].any() else table.drop(columns="error")
@@ -162,7 +191,7 @@ class GapTable(Sequence[Comparison], Result):
         summary = ", ".join(f"{number:,} {status}" for status, number in statuses.value_counts().items())
         is_unfinished = statuses.isin(["failed", "skipped", "interrupted"]).any()
         ending = f"{'Partial. ' if is_unfinished else ''}{count(len(table), 'cell')}: {summary}."
-        return [table, ending, *(textwrap.fill(note, 120) for note in self.notes)]
+        return [table, *same_hubs, ending, *(textwrap.fill(note, 120) for note in self.notes)]
 
     def __repr__(self) -> str:
         return f"GapTable({len(self):,} of {count(len(self._outcomes), 'cell')}{', partial' if self.partial else ''})"

@@ -10,15 +10,16 @@ import numpy as np
 from ...conic.settings import Conic
 from ...constraints import Constraints
 from ...errors import InfeasibleError, InputError, SolveError
-from ...network import Network, as_network
-from ...problem import pose
+from ...free_hubs import FreeHubs
+from ...network import Network
 from ...solving.settings import Settings
 from ...support import checks
 from ...support.labels import as_list, quote
 from ...support.run import Run
 from ...support.workers import count_workers
 from ...uncertainty import UncertaintySet
-from ...uncertainty.base import NormedSet, as_set
+from ...uncertainty.base import NormedSet
+from ..posing import pose_study, set_for
 from .cells import Cell, Failure, Job, Study
 from .gap_table import GapTable
 
@@ -45,7 +46,7 @@ def _numbers(values: Any, name: str, low: float, high: float) -> list[float]:
 
 
 def sweep(
-    network: Network,
+    network: Network | FreeHubs,
     uncertainty: UncertaintySet,
     *,
     budgets: Any,
@@ -58,20 +59,49 @@ def sweep(
     seed: int = 0,
     progress: bool | None = None,
 ) -> GapTable:
-    """`compare` for each norm and each budget. The nominal problem is solved once.
+    """`compare` for each norm and each budget.
+
+    The nominal problem is solved once, and each budget's allocations and bounds serve the others.
 
     Parameters
     ----------
-    budgets, norms
-        Lists of Q and, for a `NormBall`, a `BoxedBall` or `UncertainCosts`, of p. By default p is the set's own.
+    network
+        A `Network`, or `Region.with_free_hubs` to let each cell choose its hubs.
+    uncertainty
+        The set of demands. Its own budget is not used.
+    budgets
+        A list of budgets Q.
+    norms
+        A list of values of p, for a `NormBall`, a `BoxedBall` or `UncertainCosts`. By default, the set's own.
     n_jobs
         Processes to use; -1 for one a core. Under joblib's Dask backend the cells go to the cluster.
+    method, constraints, criterion, seed, progress
+        As for `solve`. With free hubs, as for `locate`.
     time_limit
-        For the whole sweep, shared among the cells. On Ctrl-C the finished cells are returned.
+        Seconds for the whole sweep, shared among the cells. On Ctrl-C the finished cells are returned.
+
+    Returns
+    -------
+    GapTable
+        A cell for each norm and budget, in the order given. One that is impossible, or that failed, says why.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid.
+    InfeasibleError
+        If no allocation meets the constraints even at the forecast.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> table = rh.sweep(*rh.datasets.example(), budgets=[0, 5, 10])
+    >>> table.to_frame()["gap2_pct"].round(1).tolist()
+    [0.0, 1.9, 5.6]
     """
     with Run(time_limit, progress) as run:
-        network = as_network(network)
-        uncertainty = as_set(uncertainty, network)
+        certain = pose_study(network, None, constraints, criterion, time_limit)
+        uncertainty = set_for(certain, uncertainty)
         budgets = _numbers(budgets, "budgets", 0, min(uncertainty.max_budget, checks.LARGEST))
         sets = [uncertainty.with_budget(max(budgets))]
         if norms is not None:
@@ -80,7 +110,7 @@ def sweep(
                 raise InputError(f"norms is for {kinds}, but the set is a {name}. Leave it out.")
             sets = [sets[0].with_norm(p) for p in _numbers(norms, "norms", 1, math.inf)]
         cells = [Cell("", which, budget) for which in range(len(sets)) for budget in budgets]
-        study = Study(pose(network, None, constraints, criterion), sets, Settings(method, seed))
+        study = Study(certain, sets, Settings(method, seed))
         study.check()
         job = Job(cells, study, count_workers(n_jobs), run)
         try:
@@ -97,7 +127,7 @@ def sweep(
 
 
 def gap_table(
-    cases: Mapping[Any, tuple[Network, UncertaintySet]],
+    cases: Mapping[Any, tuple[Network | FreeHubs, UncertaintySet]],
     *,
     n_jobs: int = 1,
     method: str | Conic = "auto",
@@ -107,7 +137,33 @@ def gap_table(
     seed: int = 0,
     progress: bool | None = None,
 ) -> GapTable:
-    """`compare` for each of ``{name: (network, uncertainty)}``. The options are those of `sweep`."""
+    """`compare` for each of several named cases, as one table.
+
+    Parameters
+    ----------
+    cases
+        ``{name: (network, uncertainty)}``. `Region.with_free_hubs` may stand for any of the networks.
+    n_jobs, method, constraints, criterion, time_limit, seed, progress
+        As for `sweep`. They apply to every case.
+
+    Returns
+    -------
+    GapTable
+        A cell for each case. One that is impossible, or that failed, says why.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid. The message names the case.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, ball = rh.datasets.example()
+    >>> table = rh.gap_table({"calm": (network, ball.with_budget(0)), "rough": (network, ball)})
+    >>> [(cell.name, len(cell.moved)) for cell in table]
+    [('calm', 0), ('rough', 3)]
+    """
     with Run(time_limit, progress) as run:
         if not isinstance(cases, Mapping) or not cases:
             raise InputError("gap_table needs at least one case, as {name: (network, uncertainty)}.")
@@ -116,8 +172,8 @@ def gap_table(
             try:
                 if not isinstance(case, list | tuple) or len(case) != 2:
                     raise InputError("Give a pair (network, uncertainty).")
-                network = as_network(case[0])
-                study = Study(pose(network, None, constraints, criterion), [as_set(case[1], network)], settings)
+                certain = pose_study(case[0], None, constraints, criterion, time_limit)
+                study = Study(certain, [set_for(certain, case[1])], settings)
                 study.check()
             except InputError as error:
                 raise InputError(f"Case {quote(name)}: {error}") from None

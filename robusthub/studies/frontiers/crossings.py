@@ -18,6 +18,7 @@ from ...support import checks
 from ...support.display import count
 from ...support.run import Run
 from ..curve import BoundCurve, Curve, Trace
+from ..posing import Posed, chosen_in
 from ..series import Series, solve_first
 from .lines import SAME, envelope, line_of
 
@@ -29,9 +30,11 @@ GLANCE_STEPS = 3e8
 class CrossingTracer:
     """Finds the lines of a frontier, and the bounds that prove it. ``unit`` is the problem at a budget of 1."""
 
-    def __init__(self, unit: Problem, series: Series, max_budget: float, run: Run) -> None:
+    def __init__(self, unit: Posed, series: Series, max_budget: float, run: Run) -> None:
         self._unit, self._series, self._settings, self._run = unit, series, series.settings, run
-        self._max_budget = max_budget if max_budget <= checks.LARGEST else math.inf
+        # With free hubs, a solve at the largest finite budget takes the place of `_limit_solver`.
+        beyond = math.inf if isinstance(unit, Problem) else checks.LARGEST
+        self._max_budget = max_budget if max_budget <= checks.LARGEST else beyond
         self._lines: dict[bytes, Line] = {}
         self._curve = Curve()
         self._least_protection = 0.0
@@ -82,9 +85,9 @@ class CrossingTracer:
         else:
             offers = [min(lines, key=lambda line: line.cost(budget)).chosen] if lines else []
             bound = self._curve.bound(budget)
-            solution = self._series.solver(budget).solve(run, budget, offers, bound)
+            solution = self._series.solve(run, budget, offers, bound)
             self._curve.solved[budget] = solution
-        chosen = solution.hub_positions
+        chosen = chosen_in(self._unit, solution)
         if chosen.tobytes() not in self._lines:
             self._lines[chosen.tobytes()] = line_of(self._unit, chosen)
         return solution
@@ -92,6 +95,7 @@ class CrossingTracer:
     @cached_property
     def _limit_solver(self) -> Solver:
         """At an infinite budget only the protection counts: the loadings stay, and the nominal demand goes."""
+        assert isinstance(self._unit, Problem)
         return Solver(
             replace(self._unit, transport=self._unit.transport.protection_alone()), self._settings, repeated=True
         )

@@ -14,20 +14,23 @@ import pandas as pd
 from ...constraints.hub_limits import HubLimits
 from ...errors import InfeasibleError, SolveError
 from ...evaluate import Line
+from ...free_hubs import FreeHubs
 from ...network import Network
-from ...problem import Problem, pose
-from ...solution import TOLERANCE, Solution, costed, judged, relative_gap
+from ...solution import TOLERANCE, Solution, judged, relative_gap
 from ...support import checks
 from ...support.display import Block, Result, budget_text, count, without_proofs
 from ...support.labels import as_list, names
 from ...uncertainty import UncertaintySet
-from ..comparing.comparison import Comparison, as_comparison, excess_pct
+from ..comparing.columns import hubs_text
+from ..comparing.compare import as_comparison
+from ..comparing.comparison import Comparison, excess_pct
 from ..curve import BoundCurve, Curve
+from ..posing import Posed, chosen_in, fixed_hubs, hub_labels, pose_study
 from .lines import SAME
 
 
 class BudgetRange(NamedTuple):
-    """The budgets above ``start`` and up to ``end``, their best allocation as hub positions, and its proof."""
+    """The budgets above ``start`` and up to ``end``, their best allocation in `posing`'s terms, and its proof."""
 
     start: float
     end: float
@@ -42,13 +45,24 @@ class Frontier(Result):
 
     Attributes
     ----------
+    network, uncertainty
+        As given to `frontier`.
     max_budget
         Where the last range ends. Under a protected capacity that may be below what was asked for.
     breakpoints
         The rising budgets at which the best allocation changes.
+    seconds
+        How long it took to find.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> found = rh.frontier(*rh.datasets.example(), max_budget=5)
+    >>> found.compare(5)
+    Comparison(Gap1 1.66%, Gap2 1.88%, 3 nodes moved, optimal)
     """
 
-    network: Network
+    network: Network | FreeHubs
     uncertainty: UncertaintySet
     max_budget: float
     breakpoints: np.ndarray
@@ -100,7 +114,21 @@ class Frontier(Result):
     def at(self, budget: float) -> Solution:
         """The best allocation at a budget, with no new solve. At a breakpoint, that of the range which ends there.
 
-        Past the last range it raises InfeasibleError, or SolveError where that is not proven.
+        Parameters
+        ----------
+        budget
+            From 0 to the budget that was asked for.
+
+        Returns
+        -------
+        Solution
+
+        Raises
+        ------
+        InfeasibleError
+            Past the last range, if it is proven that no allocation withstands the budget.
+        SolveError
+            Past the last range, if that is not proven.
         """
         budget = self._checked(budget)
         line = self._line(budget)
@@ -116,7 +144,7 @@ class Frontier(Result):
         budget, line = self._checked(budget), self._lines[0]
         problem = self._problem.at(budget)
         if not excess_pct(robust.nominal_cost, line.nominal):  # A nominal optimum too, which overloads no hub.
-            line = line._replace(chosen=robust.hub_positions)
+            line = line._replace(chosen=chosen_in(problem, robust))
         return as_comparison(self._solution(line, 0.0, None), robust, problem.cost(line.chosen), problem)
 
     def to_frame(self) -> pd.DataFrame:
@@ -124,10 +152,11 @@ class Frontier(Result):
 
         Its allocation's worst case is ``nominal_cost + budget * protection``. ``moved`` counts the nodes
         away from their nominal hub, and ``changes`` names those that move where the range begins. Under a
-        protected capacity, ``jump_pct`` is by how much the worst case leaps there.
+        protected capacity, ``jump_pct`` is by how much the worst case leaps there. With free hubs, ``hubs`` names them.
         """
         first, gaps = self._lines[0], self._gaps()
         jumps = {"jump_pct": self._jump_pcts()} if self._problem.has_protected_limits else {}
+        hubs = {"hubs": self._hubs()} if isinstance(self.network, FreeHubs) else {}
         return pd.DataFrame(
             {
                 "from_budget": self._ends[:-1],
@@ -140,6 +169,7 @@ class Frontier(Result):
                 "optimality_gap": gaps,
                 "status": [self._status(gap) for gap in gaps],
                 "changes": [self._changes(*pair) for pair in itertools.pairwise([first, *self._lines])],
+                **hubs,
             }
         )
 
@@ -153,7 +183,7 @@ class Frontier(Result):
 
     def allocations(self) -> pd.DataFrame:
         """The hub of each node (rows) in each range of budgets (columns)."""
-        hubs = pd.Index(self.network.hubs, tupleize_cols=False)
+        hubs = pd.Index(hub_labels(self.network), tupleize_cols=False)
         table = pd.DataFrame({at: hubs[line.chosen] for at, line in enumerate(self._lines)})
         table.index = pd.Index(self.network.nodes, name="node", tupleize_cols=False)
         table.columns = pd.IntervalIndex.from_breaks(self._ends, closed="right", name="budget")
@@ -162,7 +192,15 @@ class Frontier(Result):
     def regret(self, budgets: Any) -> pd.DataFrame:
         """The extra worst-case cost, in percent, of planning for one budget (rows) when another is true.
 
-        It is NaN where the plan would overload a hub, and past the last range.
+        Parameters
+        ----------
+        budgets
+            A list of budgets.
+
+        Returns
+        -------
+        pandas.DataFrame
+            It is NaN where the plan would overload a hub, and past the last range.
         """
         budgets = [self._checked(budget) for budget in as_list(budgets, "budgets")]
         plans = [self._line(budget) for budget in budgets]
@@ -174,8 +212,8 @@ class Frontier(Result):
         return pd.DataFrame(extra, pd.Index(budgets, name="planned"), pd.Index(budgets, name="true"))
 
     @cached_property
-    def _problem(self) -> Problem:
-        return pose(self.network, self.uncertainty, self._capacities, self._criterion)
+    def _problem(self) -> Posed:
+        return pose_study(self.network, self.uncertainty, self._capacities, self._criterion)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: member for name, member in vars(self).items() if name != "_problem"}
@@ -214,7 +252,7 @@ class Frontier(Result):
     def _solution(self, line: Line, budget: float, uncertainty: UncertaintySet | None) -> Solution:
         later = bisect.bisect_left([stage.start for stage in self._later_stages], budget)
         bound = self._bound(self._stages[later].curve, budget)
-        solution = costed(self._problem.at(budget), line.chosen)
+        solution = fixed_hubs(self._problem.at(budget), line.chosen).costed()
         solution = solution.replace(uncertainty=uncertainty, lower_bound=bound, method=self._method)
         return judged(solution, TOLERANCE, self._stopped or "feasible")
 
@@ -251,8 +289,12 @@ class Frontier(Result):
             jumps.append(excess_pct(new, old) if new > old * (1 + 10 * SAME) else 0.0)
         return np.array(jumps)
 
+    def _hubs(self) -> list[str]:
+        """The free hubs of each range."""
+        return [hubs_text(tuple(self.network.nodes[at] for at in np.unique(line.chosen))) for line in self._lines]
+
     def _changes(self, before: Line, after: Line) -> str:
-        nodes, hubs = self.network.nodes, self.network.hubs
+        nodes, hubs = self.network.nodes, hub_labels(self.network)
         moved = np.flatnonzero(before.chosen != after.chosen)
         return "; ".join(f"{nodes[i]}: {hubs[before.chosen[i]]} -> {hubs[after.chosen[i]]}" for i in moved)
 
@@ -271,6 +313,10 @@ class Frontier(Result):
         table = self.to_frame()
         table["changes"] = [names(text.split("; "), 48) for text in table["changes"]]
         sentences = [self._verdict(table)]
+        if "hubs" in table:
+            changes = sum(before != after for before, after in itertools.pairwise(table["hubs"]))
+            sentences.append(f"The hubs change at {count(changes, 'budget')}." if changes else "The hubs never change.")
+            table = table.drop(columns="changes")
         if jumps := len(self.jumps):
             sentences.append(f"The cost jumps at {count(jumps, 'budget')}, past which a hub would be overloaded.")
         sentences += [self.note, "In each range, the worst case is nominal_cost + budget x protection."]

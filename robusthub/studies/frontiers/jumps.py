@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from ...errors import InfeasibleError, SolveError
-from ...problem import Problem
 from ...solution import Solution
 from ...solving.impossible import withstood_budget
 from ...support import checks
 from ...support.display import count
 from ...support.run import Run
 from ..curve import BoundCurve, Curve, Trace
+from ..posing import Posed, chosen_in, fixed_hubs
 from ..series import Series, solve_first
 from .lines import ORIGIN, SAME, Edge, LinePiece, broken_envelope, line_of, next_range
 
@@ -27,7 +27,7 @@ SURVEY_BUDGETS = 12
 class JumpTracer:
     """Finds the pieces of a frontier, and the bounds that prove it. ``unit`` is the problem at a small budget."""
 
-    def __init__(self, unit: Problem, series: Series, max_budget: float, run: Run) -> None:
+    def __init__(self, unit: Posed, series: Series, max_budget: float, run: Run) -> None:
         self._unit, self._series, self._max_budget = unit, series, min(max_budget, checks.LARGEST)
         self._proves, self._run = series.settings.proves, run
         self._pieces: list[LinePiece] = []
@@ -57,8 +57,7 @@ class JumpTracer:
         self._first_only = first_only
         nominal = self._walked[ORIGIN].solved[0.0] = solve_first(lambda run: self._solve(run, 0.0, 0.0), self._run)
         if self._proves and nominal.status == "optimal":  # The first range may be too short to tell ties apart.
-            ties, budget = self._series.solver(0.0).tie_breaker, self._unit.budget
-            self._add(ties.safest_nominal(nominal.hub_positions, budget, self._run.share(0.2))[0], fits_at=0.0)
+            self._add(self._series.safest_nominal(nominal, self._unit.budget, self._run.share(0.2)), fits_at=0.0)
         try:
             self._walk(self._run.share(0.6))
             if not self._is_finished:
@@ -128,9 +127,8 @@ class JumpTracer:
         offers = [min(fitting, key=lambda line: line.cost(budget)).chosen] if fitting else []
         # Only the last stages can hold the best bound. They protected the loads at no higher budget.
         bound = max(curve.bound(budget) for curve in list(self._walked.values())[-2:])
-        solver = self._series.solver(max(budget, load_budget))
-        solution = solver.solve(run, budget, offers, bound, load_budget=load_budget)
-        self._add(solution.hub_positions, fits_at=load_budget)
+        solution = self._series.solve(run, budget, offers, bound, load_budget)
+        self._add(chosen_in(self._unit, solution), fits_at=load_budget)
         return solution
 
     def _add(self, chosen: np.ndarray, fits_at: float) -> None:
@@ -138,13 +136,14 @@ class JumpTracer:
 
     def _end_of(self, chosen: np.ndarray, fits_at: float) -> Edge:
         """The last budget at which an allocation fits, and one just above at which it is refused."""
+        unit, positions, _ = fixed_hubs(self._unit, chosen)
 
         def fits(budget: float) -> bool:
-            return self._unit.at(budget).is_feasible(chosen)
+            return unit.at(budget).is_feasible(positions)
 
         if fits(self._max_budget):
             return Edge(math.inf, math.inf)
-        last = max(withstood_budget(self._unit, chosen), fits_at)
+        last = max(withstood_budget(unit, positions), fits_at)
         step = SAME / 10 * last or 1e-15
         while fits(beyond := min(last + step, self._max_budget)):
             step *= 4

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...evaluate import Line
-from ...problem import Problem
+from ..posing import Posed
 
 # Lines or budgets that differ by less than this share are the same.
 SAME = 1e-11
 
 
-def line_of(problem: Problem, chosen: np.ndarray) -> Line:
+def line_of(problem: Posed, chosen: np.ndarray) -> Line:
     """An allocation's line, from the problem at any budget above 0."""
     nominal, protection = problem.cost_parts(chosen)
     return Line(nominal, protection / problem.budget, chosen)

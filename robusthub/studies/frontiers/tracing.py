@@ -9,35 +9,34 @@ from ...conic.settings import Conic
 from ...constraints import Constraints
 from ...errors import InfeasibleError, InputError, SolveError
 from ...evaluate import Line
-from ...network import Network, as_network
-from ...problem import Problem, pose
+from ...free_hubs import FreeHubs
+from ...network import Network
 from ...solving.settings import Settings
-from ...solving.ties.moves import drift
 from ...support import checks
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
-from ...uncertainty.base import as_set
 from ...uncertainty.check import require_linear
 from ..curve import BoundCurve
-from ..series import Series
+from ..posing import Posed, drifted, pose_study, set_for
+from ..series import series_of
 from .crossings import CrossingTracer
 from .frontier import Frontier
 from .jumps import JumpTracer
 from .lines import coincide, line_of
 
 
-def trace(problem: Problem, max_budget: float, settings: Settings, run: Run, first_only: bool = False) -> Frontier:
+def trace(problem: Posed, max_budget: float, settings: Settings, run: Run, first_only: bool = False) -> Frontier:
     """The frontier, from the lowest budgets up. With ``first_only`` it ends once a breakpoint is proven."""
     top = min(max_budget, checks.LARGEST)
     require_linear(problem.uncertainty, problem.demands.loadings, top)
-    series = Series(problem.at(top), settings)
-    series.solver(top).check()
+    series = series_of(problem.at(top), settings)
+    series.check()
     unit = problem.at(min(1, problem.uncertainty.max_budget))
     tracer = (JumpTracer if unit.protects_loads and top > 0 else CrossingTracer)(unit, series, max_budget, run)
     try:
         lines, ends, stages, least_protection, infeasible_above = tracer.trace(first_only)
     except InfeasibleError:
-        raise series.solver(0.0).explain(0.0, run) from None
+        raise series.explain(0.0, run) from None
     lines = _with_fewest_moves(unit, lines, ends, run)
     return Frontier(
         network=problem.network,
@@ -65,11 +64,11 @@ def _why_stopped(stages: list[BoundCurve], run: Run) -> str:
     return run.stopped or ("time_limit" if was_cut_short and is_nearly_over else "")
 
 
-def _with_fewest_moves(unit: Problem, lines: list[Line], ends: list[float], run: Run) -> list[Line]:
+def _with_fewest_moves(unit: Posed, lines: list[Line], ends: list[float], run: Run) -> list[Line]:
     """The same lines, with each node that is indifferent left where the range before has it."""
     kept = lines[:1]
     for line, end in zip(lines[1:], ends[1:], strict=True):
-        chosen = drift(unit.at(end), line.chosen, kept[-1].chosen, run.overtime(0.01))
+        chosen = line.chosen if run.stopped else drifted(unit.at(end), line.chosen, kept[-1].chosen, run)
         has_drifted = not np.array_equal(chosen, line.chosen) and coincide(line_of(unit, chosen), line)
         kept.append(line._replace(chosen=chosen) if has_drifted else line)
     return kept
@@ -79,9 +78,7 @@ def first_change(network: Network, uncertainty: UncertaintySet, seconds: float) 
     """The first budget at which the best allocation changes: inf if none does, None if time ran out."""
     with Run(seconds) as run:
         try:
-            found = trace(
-                pose(network, as_set(uncertainty, network)), math.inf, Settings("exact"), run, first_only=True
-            )
+            found = trace(pose_study(network, uncertainty), math.inf, Settings("exact"), run, first_only=True)
         except SolveError:
             return None
     first = found.ranges()[0]
@@ -89,7 +86,7 @@ def first_change(network: Network, uncertainty: UncertaintySet, seconds: float) 
 
 
 def frontier(
-    network: Network,
+    network: Network | FreeHubs,
     uncertainty: UncertaintySet,
     *,
     max_budget: float = math.inf,
@@ -100,22 +97,53 @@ def frontier(
     seed: int = 0,
     progress: bool | None = None,
 ) -> Frontier:
-    """The best allocation at every budget from 0 to ``max_budget``, which is cut to the set's range.
+    """The best allocation at every budget, and the exact budgets at which it changes.
 
-    Under a protected `Capacity` it ends sooner if no allocation withstands that much.
-    The set's own budget is not used. The other options are those of `solve`.
+    Parameters
+    ----------
+    network
+        A `Network`, or `Region.with_free_hubs` to let each range of budgets have its own hubs.
+    uncertainty
+        A set whose worst case is linear in the budget. Its own budget is not used.
+    max_budget
+        Where the frontier ends, if the set takes that much. Under a protected `Capacity` it ends sooner if no
+        allocation withstands that budget.
+    method, constraints, criterion, seed, progress
+        As for `solve`. With free hubs, as for `locate`.
+    time_limit
+        Seconds for the whole call. At the limit, or on Ctrl-C, the ranges that are not yet proven say so.
+
+    Returns
+    -------
+    Frontier
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or the cost is not linear in the budget, as with a `GammaBudget` or an overflow
+        price. `sweep` takes those.
+    InfeasibleError
+        If no allocation meets the constraints even at the forecast.
+    SolveError
+        If the work ended before any allocation that meets them was found.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> rh.frontier(*rh.datasets.example(), max_budget=2)
+    Frontier(1 breakpoint, budgets 0 to 2, optimal)
     """
     with Run(time_limit, progress) as run:
-        network = as_network(network)
-        uncertainty = as_set(uncertainty, network)
+        certain = pose_study(network, None, constraints, criterion, time_limit)
+        uncertainty = set_for(certain, uncertainty)
         if not uncertainty.linear_in_budget:
             raise InputError(
                 f"A {type(uncertainty).__name__} has no frontier, since its worst case is not linear in the budget. "
                 "Use sweep."
             )
         max_budget = min(checks.number(max_budget, "max_budget", high=math.inf), uncertainty.max_budget)
-        problem = pose(network, uncertainty, constraints, criterion)
-        if problem.terms:
+        problem = certain.under(uncertainty)
+        if not problem.costs_are_lines:
             raise InputError(
                 "A capacity with an overflow price has no frontier, since its cost is not linear in the budget. "
                 "Use sweep."
