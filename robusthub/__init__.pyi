@@ -34,6 +34,7 @@ from .reporting import Report as Report, report as report
 from .reporting.side_by_side import SideBySide as SideBySide, side_by_side as side_by_side
 from .solution import Solution as Solution
 from .solving.solver import solve as solve
+from .studies.alternatives import alternatives as alternatives
 from .studies.backtesting.backtest import Backtest as Backtest, backtest as backtest
 from .studies.backtesting.rolling import rolling_backtest as rolling_backtest
 from .studies.calibration.calibrate import (

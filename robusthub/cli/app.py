@@ -32,6 +32,13 @@ VehicleSize = Annotated[
     Option(help="Also count whole vehicles of this size: 24, or by leg as transfer=24,collection=8.", metavar="SIZE"),
 ]
 
+HubCount = Annotated[str | None, Option(help="Choose this many hubs at each budget, in place of --hubs.", metavar="N")]
+OpeningCost = Annotated[
+    str | None, Option(help="Choose the hubs, at this cost for each. orlib: the file's own.", metavar="NUMBER|FILE")
+]
+CandidateHubs = Annotated[str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")]
+RequiredHubs = Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")]
+
 logger = logging.getLogger("robusthub")
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
@@ -126,7 +133,12 @@ def _execute(name: str, options: Options, arguments: dict[str, Any]) -> int:
 
 
 @command
-def solve(vehicle: VehicleSize = None) -> None:
+def solve(
+    alternatives: Annotated[
+        bool, Option("--alternatives", help="Also show how firm each node's hub is: the closest calls.")
+    ] = False,
+    vehicle: VehicleSize = None,
+) -> None:
     """Find the best allocation: nominal, or robust if a set is given.
 
     Example: robusthub solve --example --output allocation.csv
@@ -134,7 +146,13 @@ def solve(vehicle: VehicleSize = None) -> None:
 
 
 @command
-def compare(vehicle: VehicleSize = None) -> None:
+def compare(
+    n_hubs: HubCount = None,
+    opening_cost: OpeningCost = None,
+    candidates: CandidateHubs = None,
+    required: RequiredHubs = None,
+    vehicle: VehicleSize = None,
+) -> None:
     """Compare the nominal and the robust allocation: Gap1 and Gap2.
 
     Example: robusthub compare --example --budget 6
@@ -179,6 +197,10 @@ def sweep(
     against: Annotated[
         str, Option(help="The picture: lines over either, or a heat map.", metavar="budget|premium|map")
     ] = "budget",
+    n_hubs: HubCount = None,
+    opening_cost: OpeningCost = None,
+    candidates: CandidateHubs = None,
+    required: RequiredHubs = None,
 ) -> None:
     """Tabulate Gap1 and Gap2 over budgets and norms.
 
@@ -189,6 +211,10 @@ def sweep(
 @command
 def frontier(
     max_budget: Annotated[float, Option(help="The largest budget of interest.", metavar="Q")] = float("inf"),
+    n_hubs: HubCount = None,
+    opening_cost: OpeningCost = None,
+    candidates: CandidateHubs = None,
+    required: RequiredHubs = None,
 ) -> None:
     """Find the best allocation at every budget, exactly.
 
@@ -241,11 +267,9 @@ def locate(
     n_hubs: Annotated[
         str | None, Option(help="How many hubs, or a range such as 2-8. Optional with --opening-cost.", metavar="N")
     ] = None,
-    opening_cost: Annotated[
-        str | None, Option(help="What a hub costs to open. orlib: the file's own.", metavar="NUMBER|FILE")
-    ] = None,
-    candidates: Annotated[str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")] = None,
-    required: Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")] = None,
+    opening_cost: OpeningCost = None,
+    candidates: CandidateHubs = None,
+    required: RequiredHubs = None,
     vehicle: VehicleSize = None,
 ) -> None:
     """Choose the hubs as well as the allocation.

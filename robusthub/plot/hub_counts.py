@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..errors import InputError
-from ..solution import Solution
+from ..solution import COST_NAMES, Solution
 from ..support import checks
 from ..support.display import count
 from ..support.labels import as_list
@@ -51,7 +51,7 @@ def hub_counts(solutions: Sequence[Solution], ax: Axes | None = None) -> Axes:
 
     ax = canvas(ax)
     [line] = ax.plot(counts, costs, "o-", color=BLUE, ms=5)
-    keys = [(line, "worst-case cost" if robust else "cost")]
+    keys = [(line, COST_NAMES[found[0].criterion] if robust else "cost")]
     if robust:
         [line] = ax.plot(counts, [each.nominal_cost for each in found], "s--", color=ORANGE, ms=4)
         keys.append((line, "nominal cost"))
@@ -68,6 +68,8 @@ def hub_counts(solutions: Sequence[Solution], ax: Axes | None = None) -> Axes:
         least = costs.argmin()
         ax.plot(counts[least], costs[least], "o", ms=12, mfc="none", color=INK)
         title += f": least with {count(counts[least], 'hub')}"
+    if robust:
+        title += f" (by the {COST_NAMES[found[0].criterion]})"
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
     ax.set(xlabel="number of hubs", ylabel="cost", title=title)

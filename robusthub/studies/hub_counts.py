@@ -9,13 +9,18 @@ import pandas as pd
 from ..errors import InfeasibleError, SolveError
 from ..location import locate
 from ..region import Region
-from ..solution import Solution
+from ..solution import COST_NAMES, Solution
 from ..support.display import Block, Result, count
 from ..support.labels import printable
 from ..support.run import Run
 from .cases.case import GIVEN, Case, NoAnswer, failed_case, savings, solved_case
 from .cases.legs import with_whole_vehicles
 from .cases.table import CaseTable
+
+
+def chosen_by(solution: Solution) -> str:
+    """The criterion that chose a solution's hubs, in words."""
+    return f"chosen for the least {COST_NAMES[solution.criterion] if solution.uncertainty else 'nominal cost'}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +99,7 @@ class HubCounts(Result):
 
     def _blocks(self) -> list[Block]:
         table = self.to_frame()
-        hidden = ["method", "seconds", *([] if self.solutions[0].uncertainty else ["nominal_cost"])]
+        hidden = ["method", "seconds", "criterion", *([] if self.solutions[0].uncertainty else ["nominal_cost"])]
         if table["status"].isin(["optimal", "infeasible"]).all():
             words = ["Every choice of hubs is proven."]
         else:
@@ -102,9 +107,14 @@ class HubCounts(Result):
                 'Where the status is not "optimal", the choice of hubs is not proven; '
                 "the bound holds over all sets of hubs."
             ]
+        if self.solutions[0].uncertainty:
+            words.append(f"The hubs are {chosen_by(self.solutions[0])}, which is the column cost.")
         if len(self.outcomes) < self.asked:
             words.append(f"Partial: {len(self.outcomes)} of {self.asked} counts were reached.")
-        released, further = table.loc[:, :"hubs"].drop(columns=hidden), table.loc[:, "hubs":].iloc[:, 1:]
+        released, further = (
+            table.loc[:, :"hubs"].drop(columns=hidden, errors="ignore"),
+            table.loc[:, "hubs":].iloc[:, 1:],
+        )
         blocks: list[Block] = [released, "\n".join(words + self.reasons)]
         if self.cases and len(further.columns):
             blocks.append(table[["n_hubs", *further]].drop(columns="today_cost", errors="ignore"))

@@ -87,7 +87,7 @@ class FixedHubSeries:
         bound: float = 0.0,
         load_budget: float | None = None,
     ) -> Solution:
-        return self._solver(max(budget, load_budget or 0.0)).solve(run, budget, offers, bound, load_budget)
+        return self._solver(max(budget, load_budget or 0.0)).solve(run, budget, offers, bound, load_budget=load_budget)
 
     def solve_pair(
         self, nominal: Solution, budget: float, run: Run, offers: Iterable[np.ndarray] = (), bound: float = 0.0

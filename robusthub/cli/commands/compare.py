@@ -11,27 +11,30 @@ from ...studies.comparing.comparison import Comparison
 from ...studies.frontiers.tracing import first_change
 from ...support.run import Run
 from ...uncertainty import NormBall
-from .. import inputs
 from ..inputs import cases
+from ..inputs.hubs import HubChoice
 from ..options import Options
 from ..printout import Printout
-from .steps import caveats_of, map_panel, problem, start, vehicle_blocks
+from .steps import caveats_of, map_panel, read_for, start, study_problem, vehicle_blocks
 
 
-def run(options: Options, vehicle: str | None) -> None:
-    output, how = start(options)
-    sizes, data = cases.vehicle(vehicle), inputs.read(options)
-    network, uncertainty = problem(options, how, data)
+def run(options: Options, vehicle: str | None, **free: str | None) -> None:
+    choice = HubChoice(**free)
+    output, how = start(options, *choice.files)
+    sizes, data = cases.vehicle(vehicle), read_for(options, choice)
+    network, uncertainty = study_problem(options, how, choice, data)
     clock = Run(options.time_limit)
     result = rh.compare(network, uncertainty, **how)
     notes = [result.robust.note, *caveats_of(result.robust)]
-    looks_further = output.for_a_person and not how["constraints"] and result.robust.criterion == "worst"
+    looks_further = (
+        output.for_a_person and not (how["constraints"] or choice.is_free) and result.robust.criterion == "worst"
+    )
     finding = _first_difference(result, min(1.5, clock.remaining)) if looks_further else ""
 
     def draw(plot: Any, figure: Any) -> None:
         plot.comparison(result, map_panel(plot, figure, result if result.robust.capacities else None))
 
-    both = cases.table(options, compared_cases(result), sizes, data)
+    both = cases.table(options, compared_cases(result), sizes, data, **choice.typed)
     output.deliver(_with_vehicles(result, both) if sizes else result, draw, result.status, notes, finding, both)
 
 

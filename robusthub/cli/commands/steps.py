@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from ...evaluate import worst_case
+from ...free_hubs import FreeHubs
 from ...network import Network
 from ...solution import Solution
 from ...studies.cases.case import Case, savings
 from ...studies.cases.table import CaseTable
 from ...support.display import Block
 from .. import inputs
-from ..inputs import limits
+from ..inputs import hubs, limits, sets
 from ..inputs.files import Data
 from ..inputs.method import solving
 from ..options import Options
@@ -39,6 +40,26 @@ def problem(options: Options, how: dict[str, Any], data: Data | None = None, **w
     return network, uncertainty
 
 
+def study_problem(
+    options: Options, how: dict[str, Any], choice: hubs.HubChoice, data: Data | None = None, **wanted: bool
+) -> tuple[Network | FreeHubs, Any]:
+    """`problem`, for a command whose hubs are free if its own options say so."""
+    data = data or read_for(options, choice)
+    if not choice.is_free:
+        return problem(options, how, data, **wanted)
+    region, uncertainty = sets.uncertain(options, data.region, data.history, **wanted)
+    how["constraints"] = limits.capacity(options, region)
+    return region.with_free_hubs(choice.number, **choice.arguments(options, region)), uncertainty
+
+
+def read_for(options: Options, choice: hubs.HubChoice) -> Data:
+    """The checked input of such a command."""
+    choice.check(options)
+    if choice.is_free:
+        options.refuse("allocation", "is for --max-moves here, which needs fixed hubs. Leave it out.")
+    return inputs.read(options, choice.named if choice.is_free else None)
+
+
 def caveats_of(solution: Solution) -> list[Any]:
     if solution.criterion == "mean":  # Its transport is costed at the forecast.
         return []
@@ -60,19 +81,27 @@ def vehicle_content(cases: CaseTable, case: Case) -> dict[str, Any]:
     return cases.in_vehicles(case) | {"legs": case.legs.travelled(None, cases.vehicle, case.history)}
 
 
-def deliver_solution(output: Output, solution: Solution, cases: CaseTable) -> None:
-    """Deliver a solution, which is the last of the ``cases``. Any other is the allocation in use."""
+def deliver_solution(
+    output: Output, solution: Solution, cases: CaseTable, more: Printout | None = None, draw: Any = None
+) -> None:
+    """Deliver a solution, which is the last of the ``cases``. Any other is the allocation in use.
+
+    ``more`` adds to the text and to the JSON, and gives the table. ``draw`` takes the place of `draw_solution`.
+    """
+    more = more or Printout([], solution.to_frame(), {})
     for caveat in caveats_of(solution):
         logger.warning(f"Note: {' '.join(caveat.split())}")
     doubt = "" if solution.status == "optimal" else f"The answer is {solution.proof}."
     *today, best = cases.answered
-    blocks: list[Block] = [str(solution)]
-    content = solution.content() | vehicle_content(cases, best)
+    blocks: list[Block] = [str(solution), *more.blocks]
+    content = solution.content() | vehicle_content(cases, best) | more.json
     if today:
         blocks.append("\n".join(cases.against_today()))
         content |= savings(today[0], best)
-    printout = Printout([*blocks, *vehicle_blocks(cases)], solution.to_frame(), content)
-    output.deliver(printout, partial(draw_solution, solution), solution.status, [doubt, solution.note], cases=cases)
+    printout = Printout([*blocks, *vehicle_blocks(cases)], more.table, content)
+    output.deliver(
+        printout, partial(draw or draw_solution, solution), solution.status, [doubt, solution.note], cases=cases
+    )
 
 
 def draw_solution(solution: Solution | Case, plot: Any, figure: Any) -> None:

@@ -8,14 +8,16 @@ from ...errors import SolveError
 from ...support import checks
 from ...support.display import count
 from ..cluster import workers
+from ..inputs.hubs import HubChoice
 from ..options import Options
 from ..options.lists import numbers
 from ..output import panel
-from .steps import problem, start
+from .steps import start, study_problem
 
 
-def run(options: Options, budgets: str, norms: str | None, against: str) -> None:
-    output, how = start(options, parallel=True)
+def run(options: Options, budgets: str, norms: str | None, against: str, **free: str | None) -> None:
+    choice = HubChoice(**free)
+    output, how = start(options, *choice.files, parallel=True)
     checks.choice(against, "--against", ("budget", "premium", "map"))
     grid: dict[str, Any] = {
         "budgets": numbers(budgets, "--budgets"),
@@ -23,7 +25,7 @@ def run(options: Options, budgets: str, norms: str | None, against: str) -> None
     }
     if norms is not None:
         options.refuse("p", "contradicts --norms. Give one of them.")
-    network, uncertainty = problem(options, how, with_budget=False)
+    network, uncertainty = study_problem(options, how, choice, with_budget=False)
     with workers(options) as n_jobs:
         table = rh.sweep(network, uncertainty, **grid, n_jobs=n_jobs, **how)
     rows = table.to_frame()

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 import uuid
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -132,8 +131,9 @@ class Job:
                 self._collect(at, self._solver.compare(self._study(at), self.cells[at], share))
             except KeyboardInterrupt:
                 self.run.interrupt.set()
-            if (late := time.perf_counter() - share.deadline) > SLOW_STOP:
-                self._overrun = late
+            if share.stopped == "time_limit":
+                late = self.run.deadline - share.deadline - self.run.remaining
+                self._overrun = late if late > SLOW_STOP else 0.0
 
     def _on_workers(self, order: list[int]) -> None:
         def collect(position: int, result: Comparison | Failure) -> None:
