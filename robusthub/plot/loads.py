@@ -85,9 +85,18 @@ def _tables(result: Any) -> tuple[dict[str, pd.DataFrame], str]:
         raise InputError(
             f"result is a {type(result).__name__} with no loads. Give a Solution, a Comparison or hub_loads(...)."
         )
-    capacity = solution.capacities[0] if solution.capacities else None
     tables = {
-        name: load_table(solution.network, each.hub_positions, solution.uncertainty, capacity, solution.criterion)
+        name: load_table(
+            each.network,
+            each.hub_positions,
+            solution.uncertainty,
+            next(iter(each.capacities), None),
+            solution.criterion,
+        )
         for name, each in allocations.items()
     }
-    return tables, LOAD_NAMES[capacity.counts if capacity else "outgoing"]
+    # With free hubs, one allocation has no load at a hub that only the other opens.
+    both = pd.concat(tables.values())
+    unused = both[~both.index.duplicated()].assign(**{name: 0 for name in both if name != "capacity"})
+    tables = {name: table.reindex(unused.index).fillna(unused) for name, table in tables.items()}
+    return tables, LOAD_NAMES[solution.capacities[0].counts if solution.capacities else "outgoing"]

@@ -47,7 +47,8 @@ def network(solution: Solution | Case | Network, ax: Axes | None = None) -> Axes
     else:
         solution = solution if isinstance(solution, Case) else checks.instance(solution, "solution", Solution)
         shown, chosen = solution.network, solution.hub_positions
-        title = f"{'cost' if solution.uncertainty is None else 'worst case'} {amount(solution.cost)}"
+        judged_by = "mean cost" if solution.criterion == "mean" else "worst case"
+        title = f"{'cost' if solution.uncertainty is None else judged_by} {amount(solution.cost)}"
     ax = canvas(ax, SIZE)
     chart = Chart(shown, chosen, ax)
     chart.trunks(chosen)

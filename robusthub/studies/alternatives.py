@@ -126,7 +126,7 @@ def alternatives(
     >>> import robusthub as rh
     >>> table = rh.alternatives(*rh.datasets.example())
     >>> table.nsmallest(1, "extra_cost")[["hub", "next_hub"]].to_dict("index")
-    XXX
+    {'Ljubljana': {'hub': 'Milan', 'next_hub': 'Vienna'}}
     """
     with Run(time_limit, progress) as run:
         network = as_network(network)
