@@ -16,7 +16,7 @@ from ..studies.comparing.gap_table import GapTable
 from ..studies.frontiers.frontier import Frontier
 from ..support import checks
 from ..support.display import budget_text, count
-from .scales import across, case_text, cases, norm_text, scale_across, some_ticks
+from .scales import across, case_text, cases, is_on_average, norm_text, scale_across, some_ticks
 from .style import (
     BLUE,
     COLOURS,
@@ -35,6 +35,7 @@ from .style import (
 )
 
 GAP1, GAP2 = "Gap1: extra cost at nominal demand", "Gap2: saving in the worst case"
+MEAN_GAP2 = "Gap2: saving on average"
 # More breakpoints than this would hide the curves.
 MOST_MARKED = 60
 # More values of p than this get a bar of colours.
@@ -109,16 +110,16 @@ def sweep(table: GapTable, ax: Axes | None = None, *, x: str = "budget") -> Axes
         _overload_axes(overload_ax, ax)
     if has_scale:
         _norm_scale([ax, overload_ax] if overload_ax else [ax], norms, colours)
-    legend(ax, _kinds_of_line(ax, rows, column) + keys, columns=3 if overload_ax else 4)
+    legend(ax, _kinds_of_line(ax, rows, column, is_on_average(table)) + keys, columns=3 if overload_ax else 4)
     return ax
 
 
-def _gap_words(ax: Axes) -> tuple[str, str]:
-    return ("Gap1: cost", "Gap2: saving") if is_narrow(ax) else (GAP1, GAP2)
+def _gap_words(ax: Axes, is_mean: bool) -> tuple[str, str]:
+    return ("Gap1: cost", "Gap2: saving") if is_narrow(ax) else (GAP1, MEAN_GAP2 if is_mean else GAP2)
 
 
-def _kinds_of_line(ax: Axes, rows: pd.DataFrame, column: str) -> Keys:
-    gap1, gap2 = _gap_words(ax)
+def _kinds_of_line(ax: Axes, rows: pd.DataFrame, column: str, is_mean: bool) -> Keys:
+    gap1, gap2 = _gap_words(ax, is_mean)
     keys: Keys = [(Line2D([], [], color=INK), gap2), (Line2D([], [], color=INK, ls="--", lw=1.1), gap1)]
     if OVERLOAD in rows:
         keys.append((Line2D([], [], color=INK, ls=":", lw=1.1), "overload (right scale)"))
@@ -187,7 +188,7 @@ def frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     gap2[ranges["gap1_pct"] == 0] = 0  # There the robust allocation is a nominal one too.
     [saving] = ax.plot(budgets.ravel(), gap2.ravel(), color=BLUE)
     [cost] = ax.plot(budgets.ravel(), ranges["gap1_pct"].repeat(budgets.shape[1]), color=ORANGE, ls="--")
-    gap1_words, gap2_words = _gap_words(ax)
+    gap1_words, gap2_words = _gap_words(ax, frontier.at(0).criterion == "mean")
     keys: Keys = [(saving, gap2_words), (cost, gap1_words)]
     if len(breakpoints) <= MOST_MARKED:
         keys += _mark_breakpoints(ax, frontier, gap2[:-1, -1])
@@ -213,6 +214,10 @@ def _mark_breakpoints(ax: Axes, frontier: Frontier, heights: np.ndarray) -> Keys
     if is_jump.any():
         [rings] = ax.plot(breakpoints[is_jump], heights[is_jump], "o", color=INK, mfc="white", ms=4)
         keys.append((rings, "jump: a hub is full"))
+    ranges = frontier.to_frame()
+    if "hubs" in ranges and (is_new := (ranges["hubs"] != ranges["hubs"].shift()).to_numpy()[1:]).any():
+        [squares] = ax.plot(breakpoints[is_new], heights[is_new], "s", color=RED, mfc="none", ms=9)
+        keys.append((squares, "the hubs change"))
     for budget in breakpoints:
         ax.axvline(budget, color=GREY, lw=0.6, ls=":", zorder=0)
     return keys
