@@ -16,6 +16,7 @@ from ..support.labels import quote
 MAX_NODES = 10_000
 MAX_CELLS = 150_000_000
 MAX_BYTES = 2_000_000_000
+MAX_PERIODS = 100_000
 
 #: A column's heading, or its number from 1; and several of them, as a list or with commas between.
 Column = str | int

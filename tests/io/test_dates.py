@@ -161,3 +161,82 @@ def test_a_period_with_no_rows_is_zero_or_skipped(write):
     assert len(totals(name)) == 3
     line = f"--history {name} --period month --empty-periods skip --coordinates places.csv --hubs Ash"
     assert "History: 3 months" in solve(line).stderr
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        *("%d%b%Y:%H:%M:%S", "%a %b %d %H:%M:%S UTC %Y", "%d/%b/%Y:10:00:00 +0100", "%Y-%b-%d", "%dth of %B, %Y"),
+        *("%b. %d %Y", "%Y. %m. %d.", "%Y年%m月%d日", "Week of %Y-%m-%d", "%G-W%V-%u", "%Y%m%dT1200Z", "%d. %b %Y 9am"),
+    ],
+)
+def test_the_listed_forms(write, spelling):
+    assert list(totals(write(log(DAYS.strftime(spelling))))) == list(DAYS.strftime("%Y-%m-%d"))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Mar 4-10", "Mar 11-17", "Apr 1-7"],
+        ["4-10 Mar 2024", "11-17 Mar 2024", "1-7 Apr 2024"],
+        ["Oct - Dec 2023", "Jan - Mar 2024", "Apr - Jun 2024"],
+        ["2023. 3/4", "2023. 4/4", "2024. 1/4"],
+        ["Dec-23", "Jan-24", "Feb-24"],
+        ["Apr", "Aug", "Dec", "Feb", "Jan"],
+        ["2009-10", "2011-12", "2012-13"],
+        ["low", "high"],
+    ],
+)
+def test_anything_else_is_a_name_in_the_order_of_the_file(write, names):
+    with pytest.warns(rh.Notice, match="no dates|names of periods"):
+        assert list(totals(write(log(names))).items()) == [(name, at) for at, name in enumerate(names, 1)]
+
+
+def test_numbered_periods_come_in_order(write):
+    assert list(totals(write(log(["Q1 2025", "Q4 2024", "Q2 2025"])))) == ["Q4 2024", "Q1 2025", "Q2 2025"]
+    with pytest.warns(rh.Notice, match='begins with "51".*turn of a year'):
+        totals(write(log([51, 52, 1, 2], "week")))
+
+
+def test_a_year_of_two_digits_may_stand_at_either_end(write):
+    with pytest.raises(rh.InputError, match="could begin with the year"):
+        totals(write(log(["25-Mar-30", "25-Mar-31", "25-Apr-01"])))
+    with pytest.warns(rh.Notice, match='"01-Dec-24" is taken to end in its year'):
+        assert list(totals(write(log(["01-Dec-24", "01-Jan-25"])))) == ["2024-12-01", "2025-01-01"]
+
+
+def test_dates_that_a_spreadsheet_converted_in_part(write):
+    with pytest.warns(rh.Notice, match="two forms.*swapped"):
+        totals(write(log(["2025-12-01", "13/01/2025"])))
+
+
+def test_serial_numbers_under_a_dates_heading(write):
+    assert totals(write(log([45659, 45658], "Ship date"))) == {"2025-01-01": 2, "2025-01-02": 1}
+    assert list(totals(write(log([45659, 45658], "scenario")))) == ["45658", "45659"]
+    with pytest.raises(rh.InputError, match="time of day"):
+        totals(write(log(["45658,25", "45658,75"])))
+
+
+def test_a_short_year_beside_a_quarter(write):
+    name, quarters = write(log(["24;4", "25;1", "25;4"], "Year;Quarter")), {"2024-Q4": 1, "2025-Q1": 2, "2025-Q4": 3}
+    assert totals(name) == quarters
+    with pytest.warns(rh.Notice, match='"Quarter" is only a part'):
+        assert totals(name, period_column="Quarter") == quarters
+    with pytest.warns(rh.Notice, match='several quarters are added up.*"Quarter" is not used'):
+        assert totals(name, period_column="Year") == {"24": 1, "25": 5}
+
+
+@pytest.mark.parametrize("weeks", [["2022;52", "2022;53", "2023;1"], ["2022;52", "2023;0", "2023;1"]])
+def test_weeks_that_are_not_iso_weeks_are_names(write, weeks):
+    with pytest.warns(rh.Notice, match="names of periods"):
+        assert list(totals(write(log(weeks, "year;week"))).values()) == [1, 2, 3]
+
+
+def test_no_column_of_a_period_is_lost_in_silence(write):
+    with pytest.warns(rh.Notice, match='left out the numbers under "Mrz"'):
+        totals(write("from,to,Jan,Feb,Mrz,Apr\nAsh,Elm,1,2,3,4\n"))
+
+
+def test_a_date_that_stands_for_never_is_refused_before_its_days_are_made(write):
+    with pytest.raises(rh.InputError, match="limit of 100,000 days.*--until"):
+        totals(write(log(["2025-01-10", "9999-12-31"])), period="day")

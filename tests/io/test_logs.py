@@ -1,5 +1,6 @@
 """Logs as they come: which column is which, and rows that cannot be used."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -126,3 +127,27 @@ def test_a_word_among_the_values_of_a_matrix_is_no_remark(write):
 def test_a_matrix_of_allowed_hubs_with_reordered_columns_or_remarks(write, text):
     network = rh.read_tables(write(FLOWS), coordinates="places.csv", hubs=["Ash", "Elm"])
     assert np.array_equal(rh.read_allowed(write(text), network)[2], [True, False])
+
+
+@pytest.mark.parametrize("heading", ["riders_number", "declared weight", "crates a week", "weight per parcel"])
+def test_a_heading_that_is_not_known_whole_draws_a_notice(write, heading):
+    with pytest.warns(rh.Notice, match=f'"{heading}" is summed'):
+        assert demand(write(FLOWS.replace("tons", heading))) == DEMAND
+
+
+@pytest.mark.parametrize("other", ["Percent late from heavy traffic", "traffic (%)", "mean weight index", "volume $"])
+def test_one_known_word_does_not_make_an_amount(write, other):
+    with pytest.raises(rh.InputError, match=f'--amount-column.*"wagons sent", "{re.escape(other)}"'):
+        demand(write(FLOWS.replace("\n", ",3\n").replace("tons,3", f"wagons sent,{other}")))
+
+
+@pytest.mark.parametrize("heading", ["trip number", "birth year"])
+def test_rows_are_not_counted_in_silence_beside_numbers(write, heading):
+    with pytest.warns(rh.Notice, match=f'each row counts as 1, and the numbers in "{heading}"'):
+        assert demand(write(FLOWS.replace("tons", heading))) == COUNTED
+    assert demand(write(FLOWS.replace("tons", "order_id"))) == COUNTED
+
+
+def test_both_ends_count_under_one_cause(write):
+    with pytest.raises(rh.InputError, match=r"used: 2 with an end missing\."):
+        demand(write(FLOWS + ",Elm,2\nOak,,3\n"))

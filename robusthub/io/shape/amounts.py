@@ -1,34 +1,90 @@
-"""Which column of a long table holds the values."""
+"""Which column of a long table holds the values.
 
-import itertools
+A column is taken in silence only if every word of its heading is known. Any other choice draws a notice, and where
+two columns could be meant, the user is asked.
+"""
+
 import re
 from collections.abc import Collection
+from enum import Enum, auto
 
 from ..options import VALUE_OPTIONS, Dialect, notice, option
 from .columns import Records, is_fault, words
+from .dates import are_dates
 from .numbers import looks_numeric
 
-_USUAL = {
-    "demand": "demand flow flows amount count volume quantity qty weight ton tons tonnes tonnage kg lbs units packages "
-    "parcels pieces pallets loads shipments orders passengers pax flights trips traffic teu w n",
+_NOUNS = {
+    "demand": "demand flow flows amount count volume quantity qty weight ton tons tonne tonnes tonnage kg lbs units "
+    "packages parcels pieces pallets loads shipments orders passengers pax flights trips traffic teu w n",
     "distance": "distance distances dist km kilometres kilometers miles mi length c d",
     "sigma": "sigma std sd stdev stddev deviation",
 }
-# These count only where no word above does.
+# These count only where no noun above does.
 _VAGUE = {"demand": "value total", "distance": "cost value time amount", "sigma": "value amount"}
-# What names or dates a row. A log with only such numbers has its rows counted.
-_KEYS = re.compile(
-    "id|no|nr|num|number|code|index|unnamed|row|date|day|week|month|year|quarter|time|timestamp|period|scenario|t"
-    "|zip|lat|lon|lng|latitude|longitude"
+# What may stand beside the noun in a known name: words that leave it the same quantity, and units.
+_BESIDE_ANY = "total number num no of in per hour day week month year hourly daily weekly monthly yearly annual"
+_BESIDE = {
+    "demand": "gross net freight cargo first business economy class passenger trip shipment parcel package order "
+    "flight pallet metric t kt g kgs lb kilograms pounds m m³ cbm l litres liters pcs",
+    "distance": "road rail air driving travel m metres meters nm min minutes h hours",
+    "sigma": f"standard dev {_NOUNS['demand']} t",
+}
+# Headings that name, place or date a row.
+_KEY = re.compile(
+    r"(.* )?(id|code|zip|zipcode|postcode|lat|lon|lng|latitude|longitude)( \d)?"
+    r"|no|nr|index|row|unnamed \d+|date|day|week|month|year|quarter|time|timestamp|period|scenario|t"
 )
-# What measures something other than demand. The longer words count inside compounds too, as in "tripduration".
-_NO_AMOUNT = re.compile(
-    r".*(duration|delay|distance|price|category|minutes|seconds|type)s?|(air|travel|elapsed|trip|ride|lead)?time"
+# Headings that most likely do, though "trip number" could be a number of trips.
+_LIKELY_KEY = re.compile(
+    r"(.* )?(id|index|row|date|day|week|month|year|quarter|time|timestamp|period|scenario)( .*)?|(.* )?"
+    r"(order|invoice|shipment|consignment|waybill|tracking|booking|ticket|trip|flight|train|route|line|vehicle|truck"
+    r"|bike|customer|account|serial|ref|reference|record|document|item|part|station|stop|week) (no|nr|num|number)"
+)
+# Words for what is no demand. The longer ones count inside compounds too, as in "tripduration".
+_OTHER_QUANTITY = re.compile(
+    r".*(duration|delay|distance|price|category|minutes|seconds|type)s?|(air|travel|elapsed|trip|ride|lead)time"
     r"|(air)?fares?|costs?|fees?|tips?|tolls?|tax|(sur)?charges?|tariff|class|kind|status|mode|model|group|flag|priority"
     r"|rating|score|rank|gender|age|speed|mph|kmh|temp|temperature|hours?|hrs|mins?|secs?|days|late|wait|stops"
-    r"|length|elapsed|weekday|dauer|durée|flight"
-    r"|dist|km|kilomet(re|er)s|miles|mileage|percent|pct|gate|phone|postcode|zipcode|sku|(?!paid|.*[ulc]id$).{3,}id"
+    r"|length|elapsed|weekday|dauer|durée|flight|percent(age)?|pct|share|ratio|rate|factor|usd|eur|gbp"
+    r"|dist|km|kilomet(re|er)s|miles|mileage|gate|phone|sku|(?!paid|.*[ulc]id$).{3,}id"
 )
+_SIGNS = str.maketrans({"%": " percent ", "$": " usd ", "€": " eur ", "£": " gbp ", "/": " per "})
+
+
+class Heading(Enum):
+    """What a column's heading says of its numbers."""
+
+    KNOWN = auto()  # "Gross weight (kg)"
+    PARTLY_KNOWN = auto()  # "Declared weight"
+    VAGUE = auto()  # "Value"
+    UNKNOWN = auto()  # "Crates"
+    OTHER_QUANTITY = auto()  # "Fare"
+    LIKELY_KEY = auto()  # "Order number"
+    KEY = auto()  # "Order ID"
+
+
+def heading_of(heading: object, kind: str) -> Heading:
+    """What a heading says, to one who looks for the "demand", the "distance" or the "sigma"."""
+    said = words(str(heading).translate(_SIGNS))
+    nouns, vague = set(_NOUNS[kind].split()), set(_VAGUE[kind].split())
+    rest = {word for word in said if not word.isdigit()} - {*_BESIDE_ANY.split(), *_BESIDE[kind].split()}
+    text = " ".join(said)
+    # A "weight class" and a "weight per parcel" have known words, but are no weights to add up.
+    is_whole = rest <= nouns | vague and not re.search(r"class$|per (?!hour|day|week|month|year)", text)
+    if is_whole and nouns & set(said):
+        return Heading.KNOWN
+    if is_whole and vague & set(said):
+        return Heading.VAGUE
+    if _KEY.fullmatch(text):
+        return Heading.KEY
+    own = re.sub(r" (per|by|a|each) .*", "", text)
+    if any(other in said for other in _NOUNS if other != kind and kind != "sigma"):
+        return Heading.OTHER_QUANTITY
+    if kind == "demand" and any(map(_OTHER_QUANTITY.fullmatch, own.split())) and not _LIKELY_KEY.fullmatch(own):
+        return Heading.OTHER_QUANTITY
+    if nouns & set(own.split()):
+        return Heading.PARTLY_KNOWN
+    return Heading.LIKELY_KEY if _LIKELY_KEY.fullmatch(own) else Heading.UNKNOWN
 
 
 def mostly_numeric(rows: Records, column: int) -> bool:
@@ -44,47 +100,63 @@ def value_column(rows: Records, kind: str, dialect: Dialect, taken: Collection[i
         return None
     if (given := getattr(dialect, name)) is not None:
         return rows.given(given, name)
-    said = {at: _telling_words(heading) for at, heading in enumerate(rows.headings) if at not in taken}
-    plausible = [at for at in said if not any(map(_KEYS.fullmatch, said[at]))]
-    barred = {at for at in said if _is_something_else(said[at], kind)}
-    also = f"; or {option('count_rows', True)} to count the rows" if is_demand else ""
-    for usual in _USUAL[kind].split(), _VAGUE[kind].split():
-        found = [at for at in said if set(said[at]) & set(usual) and {"id", "code"}.isdisjoint(said[at])]
-        if found := [at for at in found if at not in barred and (at in plausible or mostly_numeric(rows, at))]:
-            return rows.only(found, name, also)
+    or_count = f"; or {option('count_rows', True)} to count the rows" if is_demand else ""
+    free = [at for at in range(len(rows.headings)) if at not in taken]
+    if not any(rows.headings) and len(free) == 1:
+        return free[0]
+    said = _candidates(rows, free, kind, min(taken))
 
-    has_header = any(rows.headings)
-    numeric = [at for at in plausible if mostly_numeric(rows, at)]
-    if len(numeric) > 1:  # One with no heading is then a saved index.
-        numeric = [at for at in numeric if said[at]] or numeric
-    elif numeric and not said[numeric[0]] and numeric[0] < min(taken) and has_header:
-        numeric = []
-    if is_demand and not numeric and (has_header or not said):
+    def headed(*kinds: Heading) -> list[int]:
+        return [at for at in said if said[at] in kinds]
+
+    found = headed(Heading.KNOWN, Heading.PARTLY_KNOWN) or headed(Heading.VAGUE)
+    if len(found) == 1 and said[found[0]] is Heading.KNOWN:
+        return found[0]
+    if found:
+        rivals = found if said[found[0]] is Heading.VAGUE else sorted(found + headed(Heading.UNKNOWN))
+    else:
+        rivals = headed(Heading.UNKNOWN, Heading.OTHER_QUANTITY)
+    if not rivals and is_demand and (any(rows.headings) or not free):
+        _notice_counting(rows, [at for at in free if _could_be_amounts(rows, at, kind, min(taken))])
         return None
-    # One column is left. For demand it must look the part, since a log needs none.
-    if len(plausible) != 1 or (plausible[0] in barred and kind != "sigma"):
-        raise rows.undecided(numeric, name, also)
-    if is_demand and said[plausible[0]]:
+    if len(rivals) != 1 or (said[rivals[0]] is Heading.OTHER_QUANTITY and kind != "sigma"):
+        raise rows.undecided(rivals, name, or_count)
+    [column] = rivals
+    is_alone = headed(Heading.VAGUE, Heading.UNKNOWN, Heading.PARTLY_KNOWN) == rivals
+    if not is_alone or (is_demand and said[column] is not Heading.VAGUE):
+        verb = "summed" if is_demand else "taken"
         notice(
-            f"{rows.body.name}: column {rows.title(plausible[0])} is summed as the demand. To confirm that, give "
-            f"{option(name)}; to count the rows instead, {option('count_rows', True)}."
+            f"{rows.body.name}: column {rows.title(column)} is {verb} as the {kind}. "
+            f"To confirm that or to choose another, give {option(name)}{or_count}."
         )
-    return plausible[0]
+    return column
 
 
-def _telling_words(heading: object) -> list[str]:
-    """The words that say what a column holds: "number of crates per day" holds crates."""
-    said = words(heading)
-    said = said[2:] if said[:2] in (["number", "of"], ["no", "of"]) else said
-    return said[:1] + list(itertools.takewhile(lambda word: word not in ("per", "by"), said[1:]))
+def _candidates(rows: Records, columns: list[int], kind: str, first_taken: int) -> dict[int, Heading]:
+    """What the headings say of the columns that have numbers, or that should have them by their name."""
+    said = {at: heading_of(rows.headings[at], kind) for at in columns if not _is_saved_index(rows, at, first_taken)}
+    return {
+        at: heading
+        for at, heading in said.items()
+        if heading is Heading.KNOWN or (mostly_numeric(rows, at) and not are_dates(rows.body.sample(at)))
+    }
 
 
-def _is_something_else(said: list[str], kind: str) -> bool:
-    """Whether a heading plainly names another quantity. The last noun tells: "weight class", "first class pax"."""
-    if any(other in said for other in _USUAL if other != kind):
-        return True
-    if kind != "demand":
+def _is_saved_index(rows: Records, column: int, first_taken: int) -> bool:
+    return rows.headings[column] == "" and column < first_taken and any(rows.headings)
+
+
+def _could_be_amounts(rows: Records, column: int, kind: str, first_taken: int) -> bool:
+    """Whether a column has any numbers that are neither dates nor plainly keys."""
+    if heading_of(rows.headings[column], kind) is Heading.KEY or _is_saved_index(rows, column, first_taken):
         return False
-    nouns = set(_USUAL[kind].split()) - {"amount", "w", "n"}
-    last = next((word for word in reversed(said) if word in nouns or _NO_AMOUNT.fullmatch(word)), None)
-    return last is not None and last not in nouns
+    cells = rows.body.sample(column)
+    return 10 * sum(map(looks_numeric, cells)) > len(cells) and not are_dates(cells)
+
+
+def _notice_counting(rows: Records, passed_over: list[int]) -> None:
+    if passed_over:
+        notice(
+            f"{rows.body.name}: each row counts as 1, and the numbers in {rows.titles(passed_over)} are not used. "
+            f"To confirm that, give {option('count_rows', True)}; to sum a column, {option('amount_column')}."
+        )

@@ -14,7 +14,7 @@ from .columns import NoRows, Records, find_header
 from .dates import are_dates, day_comes_first
 from .ends import EndPlaces, end_columns, end_places, long_records, without_totals
 from .numbers import DASHES, decimal_mark
-from .periods import When, period_columns
+from .periods import When, are_serials, notice_other_parts, period_columns
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class LongShape:
     #: Whether the periods are dates and not mere names; and whether 01/02/2024 is in February.
     dated: bool = False
     day_first: bool | None = None
+    #: The day that a serial number of 0 stands for, if numbers are dates here.
+    epoch: str | None = None
     #: The tables that were stacked, with all their columns.
     parts: Sequence["LongShape"] = ()
 
@@ -82,7 +84,9 @@ def with_date_order(shape: LongShape, dialect: Dialect) -> LongShape:
     if "date" not in shape.when:
         return replace(shape, dated=bool(shape.when))
     dates = rows.body.part(columns=[shape.when["date"]])
-    if dialect.period is None and not are_dates([cell for cell in dates.spread(2000).down(0) if cell != ""]):
+    if dialect.period is not None or are_serials(rows, shape.when["date"]):
+        shape = replace(shape, epoch=rows.body.epoch)
+    elif not are_dates(cell for cell in dates.spread(2000).down(0) if cell != ""):
         return shape
     if dialect.day_first is not None:
         return replace(shape, dated=True, day_first=dialect.day_first)
@@ -96,6 +100,7 @@ def _columns(sheet: Sheet, kind: str, dialect: Dialect, with_places: bool) -> Lo
     rows = without_totals(rows, *ends)
     places = end_places(rows, dialect, with_places)
     when, side_by_side = period_columns(rows, dialect, ends) if kind == "history" else ({}, [])
+    notice_other_parts(rows, when, side_by_side)
     spilled = rows.spilled()
     beyond = np.flatnonzero(rows.body.columns > rows.last_column).tolist()
     taken = {*ends, *when.values(), *side_by_side, *beyond}

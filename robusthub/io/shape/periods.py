@@ -2,25 +2,30 @@
 
 import itertools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from ...errors import InputError
 from ...support.labels import label_key
 from ..options import Dialect, notice, option
-from .columns import Records, words
-from .dates import are_dates, month_number
+from .amounts import mostly_numeric
+from .columns import Records, is_total, words
+from .dates import SERIAL, are_dates, month_number
 
 # A date is more telling than a period's name, and that than a year or a time alone.
 _NAMES = ["date datetime timestamp datum fecha", "period day week month quarter scenario t", "year time when"]
 _PARTS = {
-    "year": "year|yr|yyyy|jahr|año|ano|année|annee",
+    "year": "year|yr|yy|yyyy|fy|jahr|año|ano|année|annee",
     "quarter": "quarter|qtr",
     "month": "month(ofyear)?|mon|mm|monat|mes|mois",
     "week": "week(ofyear)?|wk|kw",
     "day": "day(ofmonth)?|dd|tag|día|dia|jour",
 }
-_LARGEST = {"year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 31}
+# Spreadsheets number the weeks of a year from 0, or up to 54.
+_RANGES = {"quarter": range(1, 5), "month": range(1, 13), "week": range(55), "day": range(1, 32)}
 _JOINS = ("year", "month", "day"), ("year", "month"), ("year", "week"), ("year", "quarter")
+_NUMBERED = re.compile(
+    r"(\D*\d\d?\D+|\D*)(19|20)\d\d(\D+\d\d?)?\D*|(w|wk|week|kw|q|p|t|period|day|month)[ _-]?\d+(\D+\d+)?"
+)
 _START = re.compile("start|pickup|depart|origin|begin")
 _END = re.compile("end|stop|dropoff|arriv|dest|finish")
 
@@ -31,9 +36,43 @@ When = dict[str, int]
 def period_columns(rows: Records, dialect: Dialect, ends: Collection[int]) -> tuple[When, list[int]]:
     """The columns that date a row; and the columns that each hold the amounts of one period, if there are such."""
     free = [at for at in range(len(rows.headings)) if at not in ends]
-    parts = _parts(rows, free)
     if dialect.period_column is not None:
-        return _given(rows, rows.several(dialect.period_column, "period_column"), parts), []
+        return _given(rows, rows.several(dialect.period_column, "period_column"), _parts(rows, free)), []
+    return _found(rows, dialect, free)
+
+
+def notice_other_parts(rows: Records, when: When, side_by_side: list[int]) -> None:
+    """Tell of the columns that are left out although they too seem to say when."""
+    if side_by_side:
+        later = [at for at in range(side_by_side[0], len(rows.headings)) if at not in (*side_by_side, *when.values())]
+        if others := [at for at in later if mostly_numeric(rows, at) and not is_total(rows.headings[at])]:
+            notice(
+                f"{rows.body.name}: left out the numbers under {rows.titles(others)}, which name no period. "
+                "If they are periods, head them as 2024-01."
+            )
+    if "date" not in when or are_dates(rows.body.sample(when["date"])) or are_serials(rows, when["date"]):
+        return
+    headed = _headed_as_parts(rows, [at for at in range(len(rows.headings)) if at not in when.values()])
+    if others := [(part, at) for part, at, _ in headed if _varies(rows, at)]:
+        notice(
+            f"{rows.body.name}: rows of several {others[0][0]}s are added up where they agree in "
+            f"{rows.title(when['date'])}, since {rows.title(others[0][1])} is not used. "
+            f"To keep them apart, give {option('period_column')} both columns, as year,month."
+        )
+
+
+def are_serials(rows: Records, column: int) -> bool:
+    """Whether a column has a spreadsheet's serial numbers under a date's heading."""
+    is_headed = {*_NAMES[0].split(), "day", "week", "month", "period", "time", "when"} & set(
+        words(rows.headings[column])
+    )
+    cells = rows.body.sample(column)
+    return bool(is_headed) and 2 * sum(bool(SERIAL.fullmatch(str(cell))) for cell in cells) > len(cells)
+
+
+def _found(rows: Records, dialect: Dialect, free: list[int]) -> tuple[When, list[int]]:
+    """`period_columns`, by the usual headings."""
+    parts = _parts(rows, free)
     said = {at: set(words(rows.headings[at])) for at in free}
     dates, periods, rest = ([at for at in free if said[at] & set(names.split())] for names in _NAMES)
     side_by_side = [] if dialect.amount_column is not None or dialect.count_rows else _period_headings(rows, free)
@@ -61,16 +100,19 @@ def _parts(rows: Records, columns: list[int]) -> When:
     """The columns that are headed as a part of a date, and hold nothing more."""
     # A "ship year" goes with a "ship month", but a "birth year" with no "month".
     by_qualifier: dict[str, When] = {"": {}}
-    for (part, names), at in itertools.product(_PARTS.items(), columns):
-        match = re.fullmatch(f"(.* |)(?:{names})(?: n[or]| num| number| name)?", _spaced(rows, at))
-        if match and _holds(rows, at, part):
-            by_qualifier.setdefault(match[1], {}).setdefault(part, at)
+    for part, at, qualifier in _headed_as_parts(rows, columns):
+        if _holds(rows, at, part):
+            by_qualifier.setdefault(qualifier, {}).setdefault(part, at)
     dates = [parts for parts in by_qualifier.values() if _joined(parts)]
     return dates[0] if len(dates) == 1 else by_qualifier[""]
 
 
-def _spaced(rows: Records, column: int) -> str:
-    return re.sub(" ?of ", "of", " ".join(words(rows.headings[column])))
+def _headed_as_parts(rows: Records, columns: list[int]) -> Iterator[tuple[str, int, str]]:
+    """Each column whose heading ends in a part of a date: that part, the column, and the words before."""
+    for (part, names), at in itertools.product(_PARTS.items(), columns):
+        heading = re.sub(" ?of ", "of", " ".join(words(rows.headings[at])))
+        if match := re.fullmatch(f"(.* |)(?:{names})(?: n[or]| num| number| name)?", heading):
+            yield part, at, match[1]
 
 
 def _holds(rows: Records, column: int, part: str) -> bool:
@@ -82,8 +124,12 @@ def part_number(cell: object, part: str) -> int | None:
     """A cell as the number of a year, quarter, month, week or day; None if it is none."""
     if part == "month" and (number := month_number(cell)):
         return number
-    match = re.fullmatch(rf"{part[0]}?(\d{{1,4}})(\.0)?", label_key(cell))
-    return int(match[1]) if match and (1000 if part == "year" else 1) <= int(match[1]) <= _LARGEST[part] else None
+    if not (match := re.fullmatch(rf"(?:{part[0]}|{_PARTS[part]}|')? ?(?P<number>\d{{1,4}})(\.0)?", label_key(cell))):
+        return None
+    digits, number = len(match["number"]), int(match["number"])
+    if part != "year":
+        return number if number in _RANGES[part] else None
+    return number + (2000 if number < 69 else 1900) if digits == 2 else number if number >= 1000 else None
 
 
 def _joined(parts: When) -> When:
@@ -97,12 +143,13 @@ def _given(rows: Records, columns: list[int], parts: When) -> When:
     if len(columns) == 1:
         join = next((join for join in _JOINS if join[-1] in chosen and set(join) <= parts.keys()), ())
         if any(_varies(rows, parts[part]) for part in join[:-1]):
-            return {part: parts[part] for part in join}
-        if "year" in parts.keys() - chosen and _holds(rows, columns[0], "week") and _varies(rows, parts["year"]):
-            notice(
-                f"{rows.body.name}: rows of several years are added up where they agree in {rows.title(columns[0])}. "
-                f"To keep them apart, give {option('period_column')} the year's column first, as year,month."
-            )
+            when = {part: parts[part] for part in join}
+            if len(str(year := rows.body.sample(parts["year"])[0])) < 4:
+                notice(
+                    f"{rows.body.name}: {rows.title(columns[0])} is only a part of the date, so the periods come from "
+                    f"{rows.titles(list(when.values()))}. The year {year} is taken as {part_number(year, 'year')}."
+                )
+            return when
         return {"date": columns[0]}
     if len(joined := _joined(chosen)) == len(columns):
         return joined
@@ -121,15 +168,15 @@ def _varies(rows: Records, column: int) -> bool:
     return len(rows.body.distinct(column)[0]) > 1
 
 
+def is_period(heading: object) -> bool:
+    """Whether a heading is a date, a year, a month or a numbered period."""
+    key = label_key(heading)
+    is_month = month_number(re.sub(r"[ '-]+\d\d$", "", key)) is not None
+    return is_month or (bool(_NUMBERED.fullmatch(key)) and "total" not in key) or are_dates([key])
+
+
 def _period_headings(rows: Records, columns: list[int]) -> list[int]:
-    """The columns headed by a date, a year, a month or a numbered period, if there are several."""
-    numbered = re.compile(r"\D*(19|20)\d\d(\D+\d\d?)?\D*|(w|wk|week|kw|q|p|t|period|day|month)[ _-]?\d+(\D+\d+)?")
-
-    def is_period(heading: object) -> bool:
-        key = label_key(heading)
-        is_month = month_number(re.sub(r"[ '-]+\d\d$", "", key)) is not None
-        return is_month or are_dates([key]) or (bool(numbered.fullmatch(key)) and "total" not in key)
-
+    """The columns that are headed by a period, if there are several."""
     found = [at for at in columns if is_period(rows.headings[at])]
     return found if len(found) > 1 else []
 

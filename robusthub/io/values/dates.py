@@ -2,6 +2,8 @@
 
 import contextlib
 import datetime as dt
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,16 +13,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...errors import InputError
-from ...support.labels import quote
+from ...errors import InputError, Notice
+from ...support.labels import listing, quote
 from ..options import Dialect, notice, option
-from ..shape.dates import are_dates, as_day, without_clock
+from ..shape.dates import SERIAL, are_dates, as_day, without_clock
 from ..shape.long import LongShape, with_date_order
 from ..shape.periods import part_number, period_columns
-from .flaws import Flaw, flaws
+from .flaws import Flaw, empty_cell, flaws
 from .labels import as_label
 
 _SECONDS_A_DAY = 86_400
+_YEAR_AND_NUMBER = re.compile(r"\d{4}(-?[Ww]|[./-])([0-4]?\d|5[0-4])")
 
 
 class Times(NamedTuple):
@@ -49,10 +52,16 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
         texts = body.text(shape.when["date"])
         if "time" in shape.when:
             texts = pc.utf8_rtrim(pc.binary_join_element_wise(texts, body.text(shape.when["time"]), " "), " ")
-        times = _from_iso(texts) or _from_text(texts, shape.day_first, body.epoch if dialect.period else None)
+        times = _from_iso(texts) or _from_text(texts, shape.day_first, shape.epoch)
     else:
         names, _, codes = body.distinct(shape.when["date"])
         times = Times(list(map(as_label, names)), None, codes, np.zeros(len(codes), np.float32))
+    if times.days is not None and dialect.period is None and _are_own_weeks(times, shape):
+        notice(
+            f"{body.name}: {listing(times.names, 2)} are taken as the names of periods, since not all of them are "
+            "months or ISO weeks. To have dates, write each period's first day as 2024-01-31."
+        )
+        times = times._replace(days=None)
     is_bad = np.array([name == "" for name in times.names]) if times.days is None else np.isnat(times.days)
     if not is_bad.any():
         return times, []
@@ -60,7 +69,7 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
     def message(row: int) -> str:
         cells = {at: body.cell(row, at) for at in shape.when.values()}
         if blank := [at for at, cell in cells.items() if cell == ""]:
-            return f"{shape.rows.place(row, blank[0])}: the cell is empty. Fill it in, or remove the row."
+            return empty_cell(shape.rows, row, blank[0])
         place, shown = shape.rows.place(row, next(iter(cells))), " ".join(map(str, cells.values()))
         remedy = f", or leave out {option('period')}" if is_bad.all() and dialect.period else ""
         if shape.day_first is not None and as_day(str(times.names[times.codes[row]]), not shape.day_first):
@@ -68,6 +77,19 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
         return f"{place}: {quote(shown)} is not a date. Write it as 2024-01-31{remedy}."
 
     return times, flaws("no date", is_bad[times.codes], message)
+
+
+def _are_own_weeks(times: Times, shape: LongShape) -> bool:
+    """Whether periods such as 2024-W53 or 2024-17 count weeks or quarters in a way that names no certain days."""
+    assert times.days is not None
+    days = {name: day for name, day in zip(times.names, times.days, strict=True) if name != ""}
+    if not days or not all(map(_YEAR_AND_NUMBER.fullmatch, days)):
+        return False
+    heading = str(shape.rows.headings[list(shape.when.values())[-1]]).lower()
+    is_no_month = (
+        re.search("week|quarter|year$", heading) and "month" not in heading and "W" not in "".join(days).upper()
+    )
+    return bool(is_no_month or np.isnat(list(days.values())).any())
 
 
 def notice_span(shape: LongShape, dialect: Dialect) -> None:
@@ -85,7 +107,7 @@ def notice_span(shape: LongShape, dialect: Dialect) -> None:
 def _dates_in(shape: LongShape, dialect: Dialect) -> list[Any]:
     """A table's days. Where they cannot be read without an option, its first and last date as they are written."""
     rows, ends = shape.rows, (shape.origin, shape.destination)
-    with contextlib.suppress(InputError):
+    with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
         when, _ = period_columns(rows, dialect, ends)
         if (
             when
@@ -118,21 +140,25 @@ def _from_iso(texts: pa.ChunkedArray) -> Times | None:
 
 
 def _from_text(texts: pa.ChunkedArray, day_first: bool | None, epoch: str | None) -> Times:
-    if epoch is not None and pc.match_substring_regex(texts[:1], r"^\d{5}[.,]\d+$")[0].as_py():
+    fractions = None
+    if epoch is not None and any(SERIAL.fullmatch(text) for text in texts[:200].to_pylist()):
         # The fraction of a serial number is a time of day, and would make every row differ.
-        texts = pc.replace_substring_regex(texts, r"^(\d{5})[.,]\d+$", r"\1")
+        whole = pc.replace_substring_regex(texts, f"^{SERIAL.pattern}$", r"\1")
+        fractions = pc.if_else(pc.equal(texts, whole), "0", pc.utf8_replace_slice(texts, 0, 6, "0."))
+        texts, fractions = whole, fractions.cast(pa.float32()).to_numpy()
     names, codes, hours = without_clock(texts)
     days = np.array([as_day(name, day_first, epoch) for name in names], dtype="datetime64[D]")
-    return Times(names, days, codes, hours)
+    return Times(names, days, codes, hours if fractions is None else hours + 24 * fractions)
 
 
 def _from_parts(shape: LongShape) -> Times:
     """Dates from a year with a quarter, a month or a week, and perhaps a day."""
-    packed = np.zeros(len(shape.rows.body), dtype=np.int64)  # As 20240131, with zeros for a part that is unreadable.
+    packed = np.zeros(len(shape.rows.body), dtype=np.int64)  # As 20240131. It is negative if a part is unreadable.
     for part, column in shape.when.items():
         cells, _, codes = shape.rows.body.distinct(column)
-        packed = 100 * packed + np.array([part_number(cell, part) or 0 for cell in cells])[codes]
-    codes, distinct = pd.factorize(packed)
+        numbers = [part_number(cell, part) for cell in cells]
+        packed = 100 * packed + np.array([-(10**10) if number is None else number for number in numbers])[codes]
+    codes, distinct = pd.factorize(np.maximum(packed, -1))
     last = list(shape.when)[-1]
     names, days = zip(*(_joined(number, last) for number in distinct.tolist()), strict=True)
     step = "month" if last == "month" else None
@@ -141,15 +167,10 @@ def _from_parts(shape: LongShape) -> Times:
 
 def _joined(packed: int, last: str) -> tuple[str, dt.date | None]:
     """The name and the first day of a period, given its packed parts and what the last of them is."""
-    head, number = divmod(packed, 100)
-    try:
-        if last == "day":
-            day = dt.date(*divmod(head, 100), number)
-            return str(day), day
-        if last == "week":
-            return f"{head}-W{number:02}", dt.date.fromisocalendar(head, number, 1)
-        if last == "quarter":
-            return f"{head}-Q{number}", dt.date(head, 3 * number - 2, 1)
-        return f"{head}-{number:02}", dt.date(head, number, 1)
-    except ValueError:
+    if packed < 0:
         return "", None
+    head, number = divmod(packed, 100)
+    if last == "quarter":
+        return f"{head}-Q{number}", dt.date(head, 3 * number - 2, 1)
+    name = {"day": f"{head // 100}-{head % 100:02}-", "week": f"{head}-W", "month": f"{head}-"}[last] + f"{number:02}"
+    return name, as_day(name, None)

@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...support.display import count, percent
 from ..options import notice, option
+from ..shape.columns import Records
 from ..shape.long import LongShape
 
 
@@ -23,6 +24,11 @@ def flaws(cause: str, is_bad: np.ndarray, message: Callable[[int], str]) -> list
     """The flaw of the rows that are bad, if any are."""
     rows = np.flatnonzero(is_bad)
     return [Flaw(cause, rows, message)] if len(rows) else []
+
+
+def empty_cell(rows: Records, row: int, column: int) -> str:
+    """The message for a label or a date that is missing."""
+    return f"{rows.place(row, column)}: the cell is empty. Fill it in, or remove the row."
 
 
 def sound_rows(
@@ -46,10 +52,11 @@ def sound_rows(
         known = percent(100 * amounts[amounts > 0].sum() / (total or 1))
         return f" ({known} of the demand{', where it is known' if unknown else ''})"
 
-    for flaw in found:
-        if len(rows := flaw.rows[is_sound[flaw.rows]]):
+    for cause in dict.fromkeys(flaw.cause for flaw in found):
+        rows = np.unique(np.concatenate([flaw.rows for flaw in found if flaw.cause == cause]))
+        if len(rows := rows[is_sound[rows]]):
             is_sound[rows] = False
-            causes.append(f"{len(rows):,} with {flaw.cause}{share(rows) if skip else ''}")
+            causes.append(f"{len(rows):,} with {cause}{share(rows) if skip else ''}")
     bad = f"{np.count_nonzero(is_wanted & ~is_sound):,} of {count(wanted, shape.unit)}"
     if not is_sound.any():
         raise InputError(first + (f" None of the {count(wanted, shape.unit)} can be used." * int(wanted > 1)))

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...errors import InputError
 from ...support.display import count, percent
-from ...support.labels import label_key, listing, quote
-from ..options import Dialect, logger, notice, option
+from ...support.labels import listing, quote
+from ..options import MAX_PERIODS, Dialect, logger, notice, option
 from ..selection import Selection
-from .labels import natural_order
 from .long_table import LongTable
+from .named_periods import named_periods
 
 _FREQUENCIES = {"day": "D", "week": "W-SUN", "month": "M"}
 _COARSE = re.compile(r"\d{4}-(W\d\d|Q\d|\d\d)")
@@ -61,7 +61,7 @@ def periods_of(lanes: LongTable, dialect: Dialect) -> Periods:
     names, place = [times.names[at] for at in used.tolist()], np.full(len(times.names), -1)
     selection = Selection.of(dialect)
     if times.days is None:
-        labels, place[used] = _named(names, fill=dialect.empty_periods == "zero")
+        labels, place[used] = named_periods(names, dialect.empty_periods == "zero", lanes.name)
         return _kept(Periods(labels, place[times.codes]), selection.kept_names(labels, lanes.name), lanes, selection)
 
     days, once, place[used] = np.unique(times.days[used], return_index=True, return_inverse=True)
@@ -135,25 +135,6 @@ def _require_one_time_a_day(lanes: LongTable, hours: np.ndarray, day_of_row: np.
         )
 
 
-def _named(names: list[Any], fill: bool) -> tuple[list[Any], list[int]]:
-    """Periods that are numbered, as W1 or 2024 Q3, in that order; others in the order of the file.
-
-    With ``fill``, plain numbers such as years have their gaps filled.
-    """
-    keys = [label_key(name) for name in names]
-    if fill and all(re.fullmatch("[0-9]{1,4}", key) for key in keys):
-        numbers = list(map(int, keys))
-        first, spelled = min(numbers), type(names[0])
-        return list(map(spelled, range(first, max(numbers) + 1))), [number - first for number in numbers]
-    one_pattern = len({re.sub(r"\d+", "0", key) for key in keys}) == 1
-    numbered = one_pattern and all(re.fullmatch(r"\D*(\d{4}\D+)?\d+\D*", key) for key in keys)
-    spelling: dict[str, Any] = {}
-    for at in natural_order(names) if numbered else range(len(names)):
-        spelling.setdefault(keys[at], names[at])
-    index = {key: at for at, key in enumerate(spelling)}
-    return list(spelling.values()), [index[key] for key in keys]
-
-
 def _hours_open(hours: np.ndarray, day_of_row: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The hours of each day's first and last row."""
     closes = np.zeros(day_of_row.max() + 1, hours.dtype)
@@ -193,6 +174,11 @@ def _grouped(
     """The whole periods that the dates span; each date's place among them, or -1; and which the user leaves out."""
     empty_periods = dialect.empty_periods
     own = dates.to_period(_FREQUENCIES[period])
+    if own[-1].ordinal - own[0].ordinal >= MAX_PERIODS:
+        raise InputError(
+            f"{name}: the dates run from {own[0]} to {own[-1]}, more than the limit of {MAX_PERIODS:,} {period}s. "
+            f"Check them, or give {option('since')} and {option('until')}."
+        )
     spans = pd.period_range(own[0], own[-1])
 
     def labels(some: pd.PeriodIndex) -> list[str]:
