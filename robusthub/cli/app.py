@@ -21,6 +21,7 @@ from .. import __version__
 from ..errors import InputError, Notice, SolveError
 from .options import Options
 from .options.declare import flag, option
+from .options.files import Reading
 from .streams import prepare_streams
 
 NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -72,23 +73,24 @@ class GroupedHelp(TyperCommand):
                 formatter.write_dl(records)
 
 
-def command(function: Callable[..., None]) -> None:
+def command(function: Callable[..., None], name: str = "", groups: tuple[type, ...] = Options.__bases__) -> None:
     """Register a command: its own options, then the shared ones. Its work is `run` of its namesake in `commands`."""
+    name = name or function.__name__
     own = list(inspect.signature(function).parameters.values())
     shared = [
         inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
-        for group in Options.__bases__
+        for group in groups
         for field in dataclasses.fields(group)
         if field.name not in inspect.signature(function).parameters
     ]
 
     def run(**given: Any) -> None:
         arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-        raise typer.Exit(_execute(function.__name__, Options(**given), arguments))
+        raise typer.Exit(_execute(name, Options(**given), arguments))
 
     run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
-    app.command(function.__name__, cls=GroupedHelp, help=function.__doc__)(run)
+    app.command(name, cls=GroupedHelp, help=function.__doc__)(run)
 
 
 class NoRepeats(logging.Filter):
@@ -299,6 +301,21 @@ def study(
     """
     options = Options(example=example, format=format, time_limit=time_limit, quiet=quiet)
     raise typer.Exit(_execute("study", options, {"file": file, "outputs": output}))
+
+
+def inspect_files(
+    files: Annotated[list[str], typer.Argument(help="A table, or several that make one log.")],
+    role: Annotated[str | None, option("demand, history, distance, sigma or coordinates.", "ROLE", "--as")] = None,
+) -> None:
+    """Show how a file is read: its columns, first rows, totals and periods, and what is left out.
+
+    It needs no hubs and no places. Of a file that is refused, it shows as much as it can.
+
+    Example: robusthub inspect shipments.csv --period week
+    """
+
+
+command(inspect_files, "inspect", (Reading,))
 
 
 def main() -> None:

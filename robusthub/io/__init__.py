@@ -1,4 +1,4 @@
-"""Files in and out."""
+"""Readers for tables of demand, distances and places, and for allocations; and a writer for results."""
 
 from .allocation import read_allocation, read_allowed
 from .capacity import read_capacity

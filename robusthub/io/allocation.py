@@ -23,9 +23,34 @@ from .writing import unguard
 
 
 def read_allocation(source: Any, network: Network, *, encoding: str | None = None) -> pd.Series:
-    """An allocation file, checked against a network: the hub of each node, under the network's labels.
+    """Read an allocation file, and check it against a network.
 
-    It is a table with the columns ``node`` and ``hub``, or JSON with an ``allocation`` object.
+    Parameters
+    ----------
+    source
+        A table with the columns ``node`` and ``hub``, or JSON with an ``allocation`` object, as `write_table` writes
+        them. It is a path or a DataFrame. In a workbook of several cases, ``"book.xlsx#name"`` picks one.
+    network
+        The network that the allocation is for.
+    encoding
+        The code page of a file that is not UTF-8, such as "cp1254". By default it is inferred, with a `Notice`.
+
+    Returns
+    -------
+    pandas.Series
+        The hub of each node, under the network's own labels and in its order.
+
+    Raises
+    ------
+    InputError
+        If a node is missing or repeated, a label is not the network's, or a node may not use its hub.
+
+    Examples
+    --------
+    >>> import pandas as pd, robusthub as rh
+    >>> network = rh.Region([[0, 1, 1]] * 3, [[0, 1, 2], [1, 0, 1], [2, 1, 0]], nodes=list("ABC")).with_hubs(["A", "C"])
+    >>> rh.read_allocation(pd.DataFrame({"node": ["a", "b", "c"], "hub": ["a", "c", "c"]}), network).to_dict()
+    {'A': 'A', 'B': 'C', 'C': 'C'}
     """
     network = as_network(network)
     dialect = Dialect(encoding=encoding, hints=network.nodes)
@@ -108,10 +133,34 @@ def _pairs(shape: PairShape, network: Network) -> tuple[np.ndarray, np.ndarray]:
 
 
 def read_allowed(source: Any, network: Network, *, encoding: str | None = None) -> np.ndarray:
-    """The (n, k) mask of the hubs that each node may use, within what the network allows already.
+    """Read which hubs each node may use.
 
-    The table has a row for each allowed pair of ``node`` and ``hub``, or is a matrix of nodes by hubs with
-    1 and 0, yes and no, or x and blanks. A node that it does not name may use any hub.
+    Parameters
+    ----------
+    source
+        A path or a DataFrame. The table has a row for each allowed pair of ``node`` and ``hub``, or is a matrix of
+        nodes by hubs with 1 and 0, yes and no, or x and blanks. A node that it does not name may use any hub.
+    network
+        The network that the table is for. What it bars already stays barred.
+    encoding
+        The code page of a file that is not UTF-8, such as "cp1254". By default it is inferred, with a `Notice`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The (n, k) mask, for ``network.replace(allowed=...)``.
+
+    Raises
+    ------
+    InputError
+        If a label is not the network's, two rows contradict each other, or a node is left with no hub.
+
+    Examples
+    --------
+    >>> import pandas as pd, robusthub as rh
+    >>> network = rh.Region([[0, 1, 1]] * 3, [[0, 1, 2], [1, 0, 1], [2, 1, 0]], nodes=list("ABC")).with_hubs(["A", "C"])
+    >>> rh.read_allowed(pd.DataFrame({"node": ["B"], "hub": ["C"]}), network).tolist()
+    [[True, False], [False, True], [False, True]]
     """
     network = as_network(network)
     sheet = load_pairs(source, "allowed", Dialect(encoding=encoding, hints=network.nodes))
@@ -138,6 +187,17 @@ def read_allowed(source: Any, network: Network, *, encoding: str | None = None) 
             f"{sheet.name}: node {quote(network.nodes[node])} has no allowed hub. Allow one of {listing(options)}."
         )
     return mask
+
+
+def allowed_choices(source: Any, encoding: str | None) -> Callable[[Labels, Labels], np.ndarray] | None:
+    """`read_allowed` as a function of the nodes and the hubs, for use before there is a network."""
+
+    def read(nodes: Labels, hubs: Labels) -> np.ndarray:
+        n, k = len(nodes), len(hubs)
+        blank = Network(np.zeros((n, n)), np.zeros((n, k)), np.zeros((k, k)), nodes=nodes, hubs=hubs)
+        return read_allowed(source, blank, encoding=encoding)
+
+    return None if source is None else read
 
 
 def _flags(cells: Sheet) -> np.ndarray:

@@ -21,10 +21,36 @@ from .values.numbers import read_numbers
 def read_capacity(
     source: Any, network: Network, *, decimal: str | None = None, encoding: str | None = None
 ) -> pd.Series:
-    """A capacity file, as the limit of each hub, with inf for a hub that it does not name. `Capacity` takes it.
+    """Read the limit on each hub's load.
 
-    It is a table of hub and limit, or one number a line in hub order. A file that covers other nodes as well as
-    all the hubs, or has a line for each node, gives the hubs' limits.
+    Parameters
+    ----------
+    source
+        A path or a DataFrame: a table of hub and limit, or one number a line in the order of the hubs. It may
+        cover other nodes as well as all the hubs, or have a line for each node.
+    network
+        The network whose hubs are meant.
+    decimal
+        The decimal mark, "." or ",", for a file in which 1,234 could be either.
+    encoding
+        The code page of a file that is not UTF-8, such as "cp1254". By default it is inferred, with a `Notice`.
+
+    Returns
+    -------
+    pandas.Series
+        The limit of each hub, for `Capacity`. It is inf for a hub that the table does not name.
+
+    Raises
+    ------
+    InputError
+        If a label is unknown or repeated, a limit is no number of 0 or more, or the lines are too few or too many.
+
+    Examples
+    --------
+    >>> import pandas as pd, robusthub as rh
+    >>> network = rh.Region([[0, 1, 1]] * 3, [[0, 1, 2], [1, 0, 1], [2, 1, 0]], nodes=list("ABC")).with_hubs(["A", "C"])
+    >>> rh.read_capacity(pd.DataFrame({"hub": ["C"], "capacity": [40]}), network).to_dict()
+    {'A': inf, 'C': 40.0}
     """
     network = as_network(network)
     dialect = Dialect(decimal=decimal, encoding=encoding, hints=(*network.hubs, *network.nodes))

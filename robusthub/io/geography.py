@@ -1,6 +1,6 @@
 """The nodes of a table of demand, joined with their distances and coordinates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from ..region import Region
 from ..support.labels import Labels, label_key, listing, printable, suggestion
 from .options import Dialect, logger, option, require_size
 from .values.coordinates import Points, distances, points_in_rows, read_points
-from .values.distances import distance_matrix, no_distances
+from .values.distances import UsedPairs, distance_matrix, no_distances, notice_coincidence
 from .values.flaws import flaws
 from .values.labels import is_numbering, places_among
 from .values.long_table import LongTable, read_lanes
@@ -30,6 +30,8 @@ class Whereabouts:
     extra_nodes: Sequence[Any] = ()
     #: Hubs that are fixed. The region is then good for these alone.
     hubs: Labels = ()
+    #: Gives the (n, k) mask of the hubs that each node may use. The other pairs need no distance.
+    allowed: Callable[[Labels, Labels], np.ndarray] | None = None
 
     def are_in_rows(self, dialect: Dialect) -> bool:
         """Whether the coordinates must come from the rows of the demand."""
@@ -55,7 +57,7 @@ class Geography:
 def located(flows: Table, where: Whereabouts, dialect: Dialect) -> tuple[Table, Geography]:
     """The sound rows of the demand, and its geography. A row is bad, too, if one of its ends has no place."""
     extra = [*where.extra_nodes, *where.hubs]
-    dialect = replace(dialect, hints=(*extra, *flows.labels))
+    dialect = replace(dialect.for_other_tables(), hints=(*extra, *flows.labels))
     lengths = points = None
     if where.distance is not None:
         lengths = sound(read_lanes(where.distance, "distance", dialect), dialect)
@@ -79,9 +81,13 @@ def located(flows: Table, where: Whereabouts, dialect: Dialect) -> tuple[Table, 
 
     frame = None if points is None else points.frame(nodes)
     lines = [] if points is None else [f"Coordinates: {points.form}."]
+    used = UsedPairs(where.hubs, where.allowed)
     if lengths is None:
-        return flows, Geography(nodes, distances(frame), frame, lines)
-    matrix, form = distance_matrix(lengths, nodes, where.hubs)
+        assert points is not None
+        matrix = distances(frame)
+        notice_coincidence(matrix, nodes, used, points.source, "Check their coordinates.")
+        return flows, Geography(nodes, matrix, frame, lines)
+    matrix, form = distance_matrix(lengths, nodes, used)
     return flows, Geography(nodes, matrix, frame, [*lines, f"Distances: {form}."])
 
 

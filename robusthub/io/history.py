@@ -31,24 +31,30 @@ def read_history(
     origin_column: str | int | None = None,
     destination_column: str | int | None = None,
     amount_column: str | int | None = None,
+    return_column: str | int | None = None,
     count_rows: bool = False,
+    fill_down: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     skip_bad_rows: bool = False,
 ) -> History:
-    """Demand by period, from a long table with a column of dates or periods, or a column for each period.
+    """Read demand period by period from a log.
 
-    The source may be a pattern or a list of files.
+    Time and memory follow the rows of the log, however many nodes and periods it has.
 
     Parameters
     ----------
+    source
+        A long table with a column of dates or periods, or with a column of amounts for each period. It is a path,
+        a part of a file such as ``"book.xlsx#sheet"``, or a DataFrame. A pattern, a list or a folder of Parquet
+        files makes one log.
     nodes
-        The nodes, in order. By default those of the table.
+        The labels of the nodes, in order. By default those of the table.
     period
         "day", "week" (from Monday) or "month" groups the dates. An incomplete first or last group is left
         out, with a `Notice`. By default each distinct value is a period.
     period_column
-        The dates, or a list of the year, the month and perhaps the day.
+        The column of the dates, or a list of those of the year, the month and perhaps the day.
     day_first
         Whether 01/02/2024 is in February. It is needed only if no date tells.
     empty_periods
@@ -60,8 +66,45 @@ def read_history(
         Dates to leave out: a date, a range such as ``"2024-12-23..2025-01-03"``, or a list of those.
     holidays
         A country's code, such as "US" or "DE-BY". Its public holidays are left out.
+    origin_column, destination_column
+        The columns of a long table's two ends. A column is given by its heading, or by its number from 1.
+    amount_column
+        The column of the amounts.
+    return_column
+        A second column of amounts, for the way from the destination back to the origin.
+    count_rows
+        Count each row as one unit of demand, whatever numbers it holds.
+    fill_down
+        In a long table, an empty origin, destination or date stands for the one above it.
+    decimal
+        The decimal mark, "." or ",", for a file in which 1,234 could be either.
+    encoding
+        The code page of a file that is not UTF-8, such as "cp1254". By default it is inferred, with a `Notice`.
     skip_bad_rows
         Leave out the rows that cannot be used or that name none of the ``nodes``, with a `Notice`.
+
+    Returns
+    -------
+    History
+        The demand of each period, the oldest first.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, could be read in two ways, or leaves no whole period.
+
+    Warns
+    -----
+    Notice
+        For whatever was assumed or left out, such as periods that are no dates.
+
+    Examples
+    --------
+    >>> import pandas as pd, robusthub as rh
+    >>> log = pd.DataFrame({"date": ["2026-03-02 08:15", "2026-03-03 09:05"], "from": "Ash", "to": "Elm", "kg": [4, 6]})
+    >>> history = rh.read_history(log, period="day")
+    >>> history.periods, float(history.mean.loc["Ash", "Elm"])
+    (('2026-03-02', '2026-03-03'), 5.0)
     """
     dialect = Dialect.of(locals())
     if nodes is None:

@@ -6,7 +6,7 @@ import logging
 import traceback
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..errors import InputError, Notice
@@ -74,7 +74,10 @@ class Dialect:
     origin_column: Column | None = None
     destination_column: Column | None = None
     amount_column: Column | None = None
+    return_column: Column | None = None
     count_rows: bool = False
+    transpose: bool = False
+    fill_down: bool = False
     distance_column: Column | None = None
     sigma_column: Column | None = None
     node_column: Column | None = None
@@ -105,13 +108,18 @@ class Dialect:
             raise InputError(f"number_from is {self.number_from}. Give 0 or 1.")
         if (self.latitude_column is None) != (self.longitude_column is None):
             raise InputError(f"Give {option('latitude_column')} and {option('longitude_column')} together.")
-        if self.count_rows and self.amount_column is not None:
-            raise InputError(f"Give {option('amount_column')} or {option('count_rows', True)}, but not both.")
+        for name in "amount_column", "return_column":
+            if self.count_rows and getattr(self, name) is not None:
+                raise InputError(f"Give {option(name)} or {option('count_rows', True)}, but not both.")
         try:
             if self.encoding is not None:
                 codecs.decode(b"", self.encoding).strip("")
         except (LookupError, TypeError):
             raise InputError(f'encoding is {quote(self.encoding)}. Give a known one, such as "cp1252".') from None
+
+    def for_other_tables(self) -> "Dialect":
+        """The options less those that speak of the demand alone."""
+        return replace(self, transpose=False, return_column=None)
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> "Dialect":

@@ -30,19 +30,39 @@ def read_orlib(
     transfer_rate: float | None = None,
     distribution_rate: float | None = None,
 ) -> Region:
-    """A region from numbers separated by white space. The nodes are 1 to n.
+    """Read a region from a benchmark file of numbers separated by white space.
 
     The file is either n, n pairs x y, the flows, and an optional trailer (a number of hubs, three rates,
     and perhaps n opening costs and then n capacities, which are not used); or n, the flows and the distances.
 
     Parameters
     ----------
+    path
+        The file.
     distance_scale
         Multiplies the distances. By default 0.001 for a coordinate file with AP's rates, otherwise 1.
     distance_first
         The file has the distances before the flows.
     collection_rate, transfer_rate, distribution_rate
-        By default the file's, else 1.
+        The cost of a unit of demand over a unit of distance on each kind of leg. By default the file's, else 1.
+
+    Returns
+    -------
+    Region
+        Its nodes are 1 to n.
+
+    Raises
+    ------
+    InputError
+        If the numbers fit neither layout, one is negative, or the two matrices seem to be the other way round.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, robusthub as rh
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "three.txt")).write_text("3  0 5 2 4 0 1 3 3 0  0 1 2 1 0 2 2 2 0")
+    ...     rh.read_orlib(path)
+    Region(3 nodes, rates 1, 1, 1)
     """
     numbers = _Numbers(path)
     n, values, name = numbers.n, numbers.values, numbers.name

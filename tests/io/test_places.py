@@ -130,3 +130,55 @@ def test_a_matrix_with_no_labels_may_count_from_one(write, role, text):
     assert solve(f"{line} --number-from 1").exit_code == 0
     region = rh.read_tables("t.csv", number_from=1, **{role: "where.csv"})
     assert region.nodes == (1, 2, 3) and region.distance[0].tolist() == [0, 10, 22]
+
+
+@pytest.mark.parametrize(
+    ("heading", "spelling", "options"),
+    [
+        ("lat_lon", "{1},{0}", {}),
+        ("LngLat", "[{0}, {1}]", {}),
+        ("geometry", "POINT ({0} {1})", {}),
+        ("where", "({0} {1})", {"axes": "lonlat"}),
+    ],
+)
+def test_both_coordinates_in_one_cell(write, heading, spelling, options):
+    ash, elm, oak = (f'"{spelling.format(*point)}"' for point in LONLAT)
+    places = write(f"name,{heading}\nAsh,{ash}\nElm,{elm}\nOak,{oak}\nYew,\n", "p.csv")
+    named = {"latitude_column": heading, "longitude_column": 2}
+    for more in {}, named:
+        assert rh.read_tables(write(FLOWS), coordinates=places, **options, **more).coordinates.tolist() == LONLAT
+    log = f"from,to,Org_{heading},Des_{heading},tons\nAsh,Elm,{ash},{elm},12\nElm,Oak,{elm},{oak},7\nOak,Ash,,{ash},5\n"
+    for more in {}, {"coordinates": "t.csv"}, {"latitude_column": [3, 4], "longitude_column": [3, 4]}:
+        region = rh.read_tables(write(log), **options, **more)
+        assert region.coordinates.tolist() == LONLAT and region.demand.tolist() == DEMAND
+
+
+def test_the_order_within_one_cell_is_not_assumed_in_silence(write):
+    places = write("Ash;50.1,4.2\nElm;51.3,5.9\nOak;49.2,7.4\n", "p.csv")
+    with pytest.warns(rh.Notice, match="50.1,4.2 is taken as a latitude and then a longitude.*--axes"):
+        assert rh.read_tables(write(FLOWS), coordinates=places).coordinates.tolist() == LONLAT
+    with pytest.raises(rh.InputError, match="line 3, column 2: .*49.2.* is not a number"):
+        rh.read_tables("t.csv", coordinates=write("Ash;50.1,4.2\nElm;51.3,5.9\nOak;49.2\n", "p.csv"), axes="latlon")
+
+
+NO_ROUTE = ",Ash,Elm,Oak,Yew\nAsh,0,50,90,{0}\nElm,50,0,40,80\nOak,90,40,0,30\nYew,{0},80,30,0\n"
+
+
+@pytest.mark.parametrize("gap", ["", "null", "inf", "0"])
+def test_a_barred_pair_needs_no_distance(write, gap):
+    flows, lengths = write(FOUR_FLOWS), write(NO_ROUTE.format(gap), "km.csv")
+    allowed = write("node,hub\nYew,Oak\n", "allowed.csv")
+    network = rh.read_tables(flows, distance=lengths, hubs=["Ash", "Oak"], allowed=allowed)
+    assert network.allowed[3].tolist() == [False, True]
+    assert network.collection[3].tolist() == [0 if gap == "0" else 30 + 90, 30]
+    line = f"--demand {flows} --distance {lengths} --hubs Ash,Oak"
+    assert f"{12 * 50 + 7 * 30 + 5 * 120:,.2f}" in solve(f"{line} --allowed {allowed}").stdout
+    write("node,hub\nElm,Oak\n", "other.csv")
+    for other in "", "--allowed other.csv":
+        told = '"Ash" and "Yew" are 0 apart' if gap == "0" else 'no distance from "Ash" to "Yew"'
+        assert told in solve(f"{line} {other}").stderr
+
+
+def test_two_places_with_the_same_coordinates(write):
+    with pytest.warns(rh.Notice, match='"Ash" and "Oak" are 0 apart'):
+        rh.read_tables(write(FLOWS), coordinates=write("name,x,y\nAsh,0,0\nElm,3,4\nOak,0,0\n", "p.csv"))

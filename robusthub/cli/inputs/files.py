@@ -8,6 +8,7 @@ from ... import datasets
 from ...errors import InputError
 from ...history import History
 from ...io import read_matrix, read_orlib
+from ...io.allocation import allowed_choices
 from ...io.geography import Whereabouts
 from ...io.history import read_dated_region
 from ...io.options import Dialect
@@ -20,7 +21,7 @@ from ..options import Options
 logger = logging.getLogger("robusthub")
 
 RATES = "collection_rate transfer_rate distribution_rate"
-TABLE = "origin_column destination_column layout number_from decimal encoding skip_bad_rows"
+TABLE = "origin_column destination_column layout number_from decimal encoding skip_bad_rows transpose fill_down"
 PERIODS = "period period_column day_first empty_periods since until exclude holidays"
 PLACES = "distance coordinates distance_column node_column latitude_column longitude_column axes"
 
@@ -43,11 +44,16 @@ def read(options: Options, extra: Sequence[str], *, are_hubs: bool = False) -> D
         return Data(datasets.example_region().replace(**rates))
     if options.orlib is not None:
         return Data(read_orlib(options.orlib, **options.pick("distance_scale distance_first"), **rates))
-    where = Whereabouts(options.distance, options.coordinates, extra, as_labels(extra, "hubs") if are_hubs else ())
-    dialect = Dialect.of({name: value for name, value in vars(options).items() if value is not None})
+    hubs, allowed = as_labels(extra, "hubs") if are_hubs else (), allowed_choices(options.allowed, options.encoding)
+    where, dialect = Whereabouts(options.distance, options.coordinates, extra, hubs, allowed), dialect_of(options)
     if options.demand is not None:
         return Data(read_region(options.demand, where, dialect, rates, tell_span=True))
     return Data(*read_dated_region(options.history, where, dialect, rates))
+
+
+def dialect_of(options: Options) -> Dialect:
+    """What the options say about the files."""
+    return Dialect.of({name: value for name, value in vars(options).items() if value is not None})
 
 
 def read_sigma(options: Options, region: Region | Network) -> Any:
@@ -65,7 +71,7 @@ def check(options: Options) -> None:
         options.refuse("distance_scale distance_first", "is for --orlib. Leave it out.")
     if options.example or options.orlib is not None:
         options.refuse(
-            f"{PLACES} amount_column count_rows number_from",
+            f"{PLACES} amount_column return_column count_rows number_from",
             f"is for --demand or --history, not {sources[0]}. Leave it out.",
         )
     if options.history is None:

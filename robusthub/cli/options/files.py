@@ -38,6 +38,11 @@ class Reading:
     origin_column: Annotated[str | None, option("A long table's origins: a name, or a number from 1.", "COLUMN")] = None
     destination_column: Annotated[str | None, option("Its destinations.", "COLUMN")] = None
     amount_column: Annotated[str | None, option("The amounts of --demand or --history.", "COLUMN")] = None
+    return_column: Annotated[str | None, option("The amounts that go back, beside those that go.", "COLUMN")] = None
+    transpose: Annotated[bool, flag("--transpose", "A matrix of demand or sigma has destinations down the side.")] = (
+        False
+    )
+    fill_down: Annotated[bool, flag("--fill-down", "An empty origin, destination or date is the one above it.")] = False
     count_rows: Annotated[bool, flag("--count-rows", "Count each row as one unit of demand.")] = False
     distance_column: Annotated[str | None, option("The values of --distance.", "COLUMN")] = None
     sigma_column: Annotated[str | None, option("The values of --sigma.", "COLUMN")] = None
@@ -59,9 +64,7 @@ class Reading:
         list[str] | None, option("Dates of --history to leave out, as 2024-05-01,2024-12-23..2025-01-03.", "DATES")
     ] = None
     holidays: Annotated[str | None, option("Leave out a country's public holidays, as US or DE-BY.", "CODE")] = None
-    axes: Annotated[str | None, option("What coordinates are that have no header, or x and y.", "latlon|lonlat|xy")] = (
-        None
-    )
+    axes: Annotated[str | None, option("What two coordinates are, where no heading tells.", "latlon|lonlat|xy")] = None
     layout: Annotated[str | None, option("A long table, or a matrix with or without labels.", "long|labelled|bare")] = (
         None
     )

@@ -10,7 +10,7 @@ import re
 import shutil
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -34,6 +34,14 @@ _TABLE = re.compile(
     r"\.(csv|tsv|tab|txt|dat|tntp|parquet|jsonl?|geojson|xls[xm]?|ods)(\.(gz|bz2|xz|zst))?$", re.IGNORECASE
 )
 _REMARKS = re.compile(r"(^|/)(read_?me|licen[cs]e)[^/]*$", re.IGNORECASE)
+
+
+class SeveralParts(InputError):
+    """It is not clear which of the sheets of a workbook, or of the files of an archive, is meant."""
+
+    def __init__(self, message: str, name: str = "", parts: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.name, self.parts = name, parts
 
 
 def require_modest(unpacked: int, packed: int, name: str) -> None:
@@ -105,10 +113,9 @@ def members(archive: zipfile.ZipFile, name: str, wanted: str | None) -> list[tup
     if not files:
         raise InputError(f"{name} is empty. Give a table.")
     problem = "holds several files" if wanted is None else f"holds no single {quote(wanted)}"
-    raise InputError(
-        f"{name} {problem}. Write {name}#NAME, with a pattern such as *.csv or one of "
-        f"{listing([each.filename for each in files], most=20)}."
-    )
+    parts = [each.filename for each in files]
+    remedy = f"Write {name}#NAME, with a pattern such as *.csv or one of {listing(parts, most=20)}."
+    raise SeveralParts(f"{name} {problem}. {remedy}", name, parts)
 
 
 def extracted(archive: zipfile.ZipFile, member: zipfile.ZipInfo | str) -> bytes:

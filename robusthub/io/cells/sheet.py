@@ -144,6 +144,14 @@ class Sheet:
             columns=np.insert(self.columns, at, number),
         )
 
+    def with_cells_from(self, column: int, rows: np.ndarray) -> "Sheet":
+        """The sheet in which each cell of a column is the one of another row."""
+        stored_row = np.arange(len(self.texts[column]))
+        stored_row[self.stored_at] = self.stored_at[rows]
+        texts, types = list(self.texts), self.types.copy(order="F")
+        texts[column], types[:, column] = texts[column].take(stored_row), types[rows, column]
+        return replace(self, texts=texts, types=types)
+
     def in_format(self, words: str) -> "Sheet":
         """The sheet, with more said about its file's format."""
         return replace(self, format=", ".join(filter(None, [self.format, words])))

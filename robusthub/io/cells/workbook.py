@@ -10,6 +10,7 @@ from typing import Any
 from ...errors import InputError
 from ...support.labels import label_key, listing, printable, quote
 from .markup import Markup, OdsMarkup, XlsMarkup, XlsxMarkup
+from .packed import SeveralParts
 from .sheet import Sheet, column_number
 from .typed import from_columns
 
@@ -45,7 +46,7 @@ def from_workbook(content: bytes, form: str, name: str, part: str | None) -> She
     columns = [[[str(cell) if isinstance(cell, bool) else cell for cell in cells]] for cells in zip(*rows, strict=True)]
     full_name = name if part is None and len(titles) == 1 else f"{name}#{printable(part or title)}"
     sheet = replace(from_columns(full_name, "workbook", columns, (top + 1, left + 1)), epoch=markup.epoch)
-    others = [other for other in book.sheet_names if other != title]
+    others = [other for other in book.sheet_names if other != title and part is None]
     sheet = sheet.in_format(f"{form} workbook, sheet {quote(title)}" + f" beside {listing(others)}" * bool(others))
     if block is None:
         return sheet
@@ -71,7 +72,8 @@ def _chosen(book: Any, markup: Markup, name: str, wanted: str | None) -> tuple[s
         found = _with_tables(shown, opened) or _with_tables(sheets, opened) or [opened((shown or sheets)[0].name)]
     if len(found) != 1:
         problem = "has several sheets" if wanted is None else f"has no sheet {quote(wanted)}"
-        raise InputError(f"{name} {problem}. Write {name}#SHEET, with one of {listing(book.sheet_names, most=20)}.")
+        remedy = f"Write {name}#SHEET, with one of {listing(book.sheet_names, most=20)}."
+        raise SeveralParts(f"{name} {problem}. {remedy}", name, book.sheet_names)
     return found[0]
 
 

@@ -1,8 +1,10 @@
 """Tables with a row for each record: finding the header, the columns and the labels."""
 
+import contextlib
 import re
+import shlex
 import sys
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,18 +12,20 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...support.display import count
 from ...support.labels import label_key, listing, quote
 from ..cells.sheet import BLANK, HEAD_ROWS, Fault, Sheet
 from ..options import Columns, logger, option
 from .numbers import is_number
 
+INSPECT = " To see how the file is read, run: robusthub inspect "
 # Words that may stand beside a column's usual name, as in "origin_id" or "From City".
 _FILLERS = (
     "id code name node city airport iata zip postcode place site location station depot region zone point deg degrees"
 )
 NAMES = {
-    "origin": "origin orig from source src o i start sender departure shipfrom von origen origine pickup pu",
-    "destination": "destination dest dst to target sink d j end receiver arrival shipto nach destino dropoff do",
+    "origin": "origin orig org from source src o i start sender departure shipfrom von origen origine pickup pu",
+    "destination": "destination dest des dst to target sink d j end receiver arrival shipto nach destino dropoff do",
     "latitude": "latitude lat",
     "longitude": "longitude lon lng long",
     "x": "x xcoord xcoordinate easting",
@@ -38,6 +42,17 @@ _UNIT = re.compile(r"[-–—%°]|[\[(]\D{1,12}[\])]|(kg|t|tons?|tonnes|lbs?|km|
 _TOTAL = re.compile(
     r"(grand |row |column |sub)?totals?\b.*|.* total|sum|summe|gesamt(ergebnis)?|all|toplam|totale|Σ".lower()
 )
+
+
+@contextlib.contextmanager
+def advising_inspection(sheet: Sheet) -> Iterator[None]:
+    """Let an error about a file's shape name the command that shows the file."""
+    try:
+        yield
+    except InputError as error:
+        if not sheet.format or isinstance(error, NoRows):
+            raise
+        raise InputError(f"{error}{INSPECT}{shlex.quote(sheet.name)}") from None
 
 
 def words(heading: object) -> list[str]:
@@ -126,7 +141,8 @@ class Records:
 
     def titles(self, columns: Sequence[int] = ()) -> str:
         """Some columns, by default all, for a message."""
-        return listing([self.headings[at] or self.body.columns[at] for at in columns or range(len(self.headings))], 12)
+        titles = (self.headings[at] or self.body.columns[at] for at in columns or range(len(self.headings)))
+        return listing(list(dict.fromkeys(titles)), 12)
 
 
 def find_header(sheet: Sheet, wanted: Collection[tuple[str, Any]]) -> int | None:
@@ -134,7 +150,10 @@ def find_header(sheet: Sheet, wanted: Collection[tuple[str, Any]]) -> int | None
     for at in range(min(len(sheet), HEAD_ROWS)):
         row = [cell for cell in sheet.row(at, 200) if cell != ""]
         names = {label_key(cell) for cell in row if not is_number(cell)}
-        if len(row) > 1 and all(named(row, role) or (given and label_key(given) in names) for role, given in wanted):
+        is_given = [given is not None and label_key(given) in names for _, given in wanted]
+        # A column that is given by its number fits any row that has the name of another.
+        fits = (named(row, role) or (any(is_given) and is_number(given)) for role, given in wanted)
+        if len(row) > 1 and all(one or other for one, other in zip(is_given, fits, strict=True)):
             return at
     return None
 
@@ -148,6 +167,8 @@ def records(sheet: Sheet, header: int | None, *, spills: bool = False) -> Record
     if header is not None and first + 1 < len(sheet) and is_units(sheet.row(first)):
         logger.info(f"Left out {sheet.place(first)}, a row of units.")
         first += 1
+    if above := first if header is None and sheet.kind != "frame" else header:
+        logger.info(f"Left out {count(above, 'row')} above the table, from {sheet.place(0)}.")
     end = end_of_table(sheet, first)
     for note in range(end, len(sheet)):
         logger.info(f"Left out {sheet.place(note)}, a note.")
@@ -164,6 +185,19 @@ def records(sheet: Sheet, header: int | None, *, spills: bool = False) -> Record
     if not spills and len(spilled := rows.spilled()):
         raise InputError(rows.spill(spilled[0]))
     return rows
+
+
+def filled_down(rows: Records, columns: Sequence[int]) -> Records:
+    """The rows with each empty cell of some columns filled from above. A row that is empty in all may be a subtotal."""
+    body = rows.body
+    own, has_any = np.arange(len(body)), body.types[:, columns].any(axis=1)
+    for column in columns:
+        above = np.maximum.accumulate(np.where(body.types[:, column] != BLANK, own, 0))
+        source = np.where(has_any, above, own)
+        if filled := np.count_nonzero(body.types[source, column] != body.types[:, column]):
+            logger.info(f"{body.name}: filled {count(filled, 'empty cell')} of column {rows.title(column)} from above.")
+            body = body.with_cells_from(column, source)
+    return replace(rows, body=body)
 
 
 def _first_full_row(sheet: Sheet) -> int:

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...support.labels import label_key, quote
+from ...support.labels import label_key, listing, quote
 from ..cells.sheet import HEAD_ROWS, Sheet
 from ..options import MAX_NODES, Dialect, option
-from .columns import is_fault
+from .columns import NAMES, is_fault, words
 from .numbers import DASHES, is_number
 
 # How far to the right the labels of the rows may stand.
@@ -113,3 +113,48 @@ def _require_plain_corner(sheet: Sheet, corner: Corner, dialect: Dialect) -> Non
             f"{sheet.place(corner.row)}: the numbers from {quote(keys[0])} on could be labels or values. "
             f"Give {option('layout', 'labelled')} or {option('layout', 'bare')}."
         )
+
+
+def rectangle_corner(sheet: Sheet, dialect: Dialect) -> Corner | None:
+    """The corner of a matrix whose two sides name different nodes. Unless the user says so, it must look like one."""
+    row = next((at for at in range(min(len(sheet) - 1, HEAD_ROWS)) if sheet.types[at, 1:].all()), None)
+    if row is None or sheet.width < 2 or dialect.origin_column is not None or dialect.layout == "bare":
+        return None
+    (corner, *across), down = sheet.row(row), sheet.down(0, row + 50)[row + 1 :]
+    are_values = all(is_value(cell) for at in (row + 1, -1) for cell in sheet.row(at, 50)[1:])
+    # With as many rows as columns and no name in common, the columns may be the rows under other names.
+    is_square = len(across) == len(sheet) - row - 1 and set(_keys(across)).isdisjoint(_keys(down))
+    is_plain = (
+        not is_square
+        and (corner == "" or len(set(_ends_named(corner))) == 2)
+        and not any(map(is_number, across + down))
+    )
+    return Corner(row, 0) if are_values and (is_plain or dialect.layout == "labelled") else None
+
+
+def _ends_named(corner: Any) -> list[str]:
+    """The ends that a corner cell names, in order, if it is about nothing else."""
+    said = words(corner)
+    ends = [end for word in said for end in ("origin", "destination") if word.removesuffix("s") in NAMES[end].split()]
+    return ends if 2 * len(ends) >= len(said) else []
+
+
+def has_destinations_down(sheet: Sheet, corner: Corner) -> bool:
+    """Whether the corner names the destination first. With "From" right below it, "To" speaks of its row."""
+    below = _ends_named(sheet.cell(corner.row + 1, corner.column))
+    is_a_node = label_key(sheet.cell(*corner)) in _keys(sheet.down(corner.column)[corner.row + 1 :])
+    return _ends_named(sheet.cell(*corner))[:1] == ["destination"] and below != ["origin"] and not is_a_node
+
+
+def require_one_column_each(sheet: Sheet) -> None:
+    """Refuse a matrix with several columns for each place, as under a second header of Value, Error, Value, Error."""
+    down = set(_keys(sheet.down(0, 200)))
+    for row in range(1, min(len(sheet) - 1, HEAD_ROWS)):
+        cells = sheet.row(row, 61)[1:]
+        kinds = list(dict.fromkeys(cells))
+        repeats = 1 < len(kinds) <= len(cells) / 2 and cells == (kinds * len(cells))[: len(cells)]
+        if repeats and not any(map(is_value, kinds)) and len(down & set(_keys(sheet.row(row - 1, 61)[1:]))) > 1:
+            number = "two" if len(kinds) == 2 else len(kinds)
+            raise InputError(
+                f"{sheet.place(row)}: each place has {number} columns, {listing(kinds)}. Keep one column for each."
+            )

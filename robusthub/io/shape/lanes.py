@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ..cells.sheet import Sheet
-from ..options import Dialect, option
-from .ends import coordinates_header
-from .long import LongShape, ends_header, long_shape
+from ..options import Dialect, notice, option
+from .columns import advising_inspection
+from .ends import coordinates_header, ends_header
+from .long import LongShape, long_shape
 from .matrices import MatrixShape, matrix_shape
 
 
@@ -17,11 +18,21 @@ def lane_shape(sheets: Sequence[Sheet], kind: str, dialect: Dialect, with_places
     if sheets[0].kind == "frame" and layout == "bare":  # Its header is no row of values.
         layout = None
     for sheet in sheets:
-        matrix = _matrix(sheet, kind, replace(dialect, layout=layout))
+        with advising_inspection(sheet):
+            matrix = _matrix(sheet, kind, replace(dialect, layout=layout))
         if matrix and len(sheets) > 1:
             raise InputError(f"{sheet.name} is a matrix, and only long tables are joined. Give one file.")
+        if matrix and dialect.return_column is not None:
+            raise InputError(
+                f"{sheet.name} is a matrix, which has both directions. Leave out {option('return_column')}."
+            )
         if matrix:
             return matrix
+    if dialect.transpose:
+        notice(
+            f"{sheets[0].name} is a long table, which {option('transpose', True)} leaves as it is. "
+            f"To swap its ends, give {option('origin_column')} and {option('destination_column')}."
+        )
     return long_shape(sheets, kind, dialect, with_places)
 
 

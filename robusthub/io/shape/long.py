@@ -10,9 +10,18 @@ from ...support.labels import label_key, quote
 from ..cells.sheet import BLANK, Sheet, stack
 from ..options import Dialect, logger, notice, option
 from .amounts import value_column
-from .columns import NoRows, Records, find_header
+from .columns import NoRows, Records, advising_inspection, filled_down
 from .dates import are_dates, day_comes_first
-from .ends import EndPlaces, end_columns, end_places, long_records, without_totals
+from .ends import (
+    EndPlaces,
+    end_columns,
+    end_places,
+    ends_header,
+    long_records,
+    notice_header_as_lane,
+    notice_lanes_above,
+    without_totals,
+)
 from .numbers import DASHES, decimal_mark
 from .periods import When, are_serials, notice_other_parts, period_columns
 
@@ -31,6 +40,8 @@ class LongShape:
     when: When = field(default_factory=dict)
     #: The columns that each hold one period. They are stacked before the values are read.
     side_by_side: Sequence[int] = ()
+    #: The column of the amounts that go the other way. It is stacked too.
+    returns: int | None = None
     places: EndPlaces | None = None
     #: The rows with more cells than the header, and what is wrong with the first.
     spilled: Sequence[int] = ()
@@ -52,22 +63,19 @@ class LongShape:
         return self.columns + ("; decimal commas" if self.decimal == "," else "") + order
 
 
-def ends_header(sheet: Sheet, dialect: Dialect) -> int | None:
-    """The row that heads an origin and a destination."""
-    return find_header(sheet, [("origin", dialect.origin_column), ("destination", dialect.destination_column)])
-
-
 def long_shape(sheets: Sequence[Sheet], kind: str, dialect: Dialect, with_places: bool) -> LongShape:
     """The shape of some tables of "demand", "history", "distance", "sigma" or "places", taken as one."""
     shapes: list[LongShape] = []
     for sheet in sheets:
         try:
-            shapes.append(_columns(sheet, kind, dialect, with_places))
+            with advising_inspection(sheet):
+                shapes.append(_columns(sheet, kind, dialect, with_places))
         except NoRows:  # Among several files, one may be of a day with no trips.
             if not shapes and sheet is sheets[-1]:
                 raise
             logger.info(f"Left out {sheet.name}, which has no rows.")
-    shape = shapes[0] if len(shapes) == 1 and not shapes[0].side_by_side else _stacked(shapes, dialect)
+    is_plain = len(shapes) == 1 and not shapes[0].side_by_side and shapes[0].returns is None
+    shape = shapes[0] if is_plain else _stacked(shapes, dialect)
     rows = shape.rows
     if shape.value is not None:
         values = rows.body.part(columns=[shape.value])
@@ -98,12 +106,16 @@ def _columns(sheet: Sheet, kind: str, dialect: Dialect, with_places: bool) -> Lo
     rows = long_records(sheet, ends_header(sheet, dialect), dialect)
     ends = end_columns(rows, dialect)
     rows = without_totals(rows, *ends)
-    places = end_places(rows, dialect, with_places)
     when, side_by_side = period_columns(rows, dialect, ends) if kind == "history" else ({}, [])
+    if dialect.fill_down:
+        rows = filled_down(rows, [*ends, *when.values()])
     notice_other_parts(rows, when, side_by_side)
+    returns = None if dialect.return_column is None else rows.given(dialect.return_column, "return_column")
     spilled = rows.spilled()
+    spill = rows.spill(spilled[0]) if len(spilled) else ""
     beyond = np.flatnonzero(rows.body.columns > rows.last_column).tolist()
-    taken = {*ends, *when.values(), *side_by_side, *beyond}
+    placed, places = end_places(rows, dialect, with_places)
+    taken = {*ends, *when.values(), *side_by_side, *beyond, *([] if returns is None else [returns])}
     kind = "demand" if kind == "history" else kind
     if side_by_side:
         value, what = None, f"a column for each period from {rows.title(side_by_side[0])}"
@@ -112,15 +124,23 @@ def _columns(sheet: Sheet, kind: str, dialect: Dialect, with_places: bool) -> Lo
     else:
         value = value_column(rows, kind, dialect, taken | set(places.columns if places else ()))
         what = "each row counts as 1" if value is None else f"{kind} {rows.title(value)}"
+    notice_lanes_above(sheet, rows, ends, side_by_side[0] if side_by_side else value)
+    notice_header_as_lane(rows, ends)
+    if returns is not None:
+        if value is None or returns in (value, *ends):
+            raise InputError(
+                f"{sheet.name}: {option('return_column')} needs a column of its own beside that of the amounts. "
+                f"Give it and {option('amount_column')}, two of {rows.titles()}."
+            )
+        what += f" and back {rows.title(returns)}"
     places = places if with_places else None
     said = f"columns {rows.title(ends[0])} to {rows.title(ends[1])}, {what}"
     if when:
         said += f", dated by {rows.titles(list(when.values()))}"
-    used = {*taken, value, *(places.columns if places else ())}
-    if unused := [at for at in range(len(rows.headings)) if at not in used]:
+    used = placed.body.columns[[at for at in (*taken, value, *(places.columns if places else ())) if at is not None]]
+    if unused := np.flatnonzero(~np.isin(rows.body.columns, used)).tolist():
         said += f"; it also has {rows.titles(unused)}"
-    spill = rows.spill(spilled[0]) if len(spilled) else ""
-    return LongShape(rows, *ends, value, said, when, side_by_side, places, spilled.tolist(), spill)
+    return LongShape(placed, *ends, value, said, when, side_by_side, returns, places, spilled.tolist(), spill)
 
 
 def _stacked(shapes: Sequence[LongShape], dialect: Dialect) -> LongShape:
@@ -150,7 +170,7 @@ def _stacked(shapes: Sequence[LongShape], dialect: Dialect) -> LongShape:
         columns=first.columns,
         when={role: at for at, role in enumerate(roles, 2)},
         places=first.places and first.places._replace(columns=tuple(range(after, after + 4))),
-        unit="cell" if first.side_by_side else "row",
+        unit="cell" if first.side_by_side or first.returns is not None else "row",
         spilled=spilled,
         parts=shapes,
         spill=next((shape.spill for shape in shapes if shape.spill), ""),
@@ -163,6 +183,9 @@ def _layers(shape: LongShape, dialect: Dialect) -> Iterator[tuple[np.ndarray, li
     places = shape.places.columns if shape.places else ()
     if not shape.side_by_side:
         yield np.ones(len(body), dtype=bool), [*keys, *places, *([] if shape.value is None else [shape.value])]
+    if shape.returns is not None:
+        back = [shape.destination, shape.origin, *keys[2:], *places[2:], *places[:2], shape.returns]
+        yield np.ones(len(body), dtype=bool), list(back)
     for column in shape.side_by_side:
         period = str(shape.rows.headings[column])
         if (is_filled := _filled(body, column)).any():

@@ -9,10 +9,18 @@ import numpy as np
 from ...errors import InputError
 from ...support.labels import label_key, listing
 from ..cells.sheet import BLANK, HEAD_ROWS, Sheet
-from ..options import Dialect, logger, require_size
-from .columns import end_of_table, is_fault, is_total, is_units
-from .corners import Corner, find_corners, with_labels_first
-from .numbers import DASHES, as_numbers, decimal_mark, is_number, looks_numeric
+from ..options import Dialect, notice, option, require_size
+from .columns import end_of_table, is_fault, is_total, is_units, named
+from .corners import (
+    Corner,
+    find_corners,
+    has_destinations_down,
+    rectangle_corner,
+    require_one_column_each,
+    with_labels_first,
+)
+from .margins import size_without_named_totals, size_without_totals
+from .numbers import DASHES, decimal_mark, is_number, looks_numeric
 
 
 @dataclass(frozen=True)
@@ -30,11 +38,13 @@ class MatrixShape:
     sides: int
     has_totals: bool
     remarks: Sequence[Any] = ()
+    #: The corner cell, if it says that the destinations run down the side.
+    contrary_corner: str = ""
 
     def __str__(self) -> str:
         labels = [f"no labels, its nodes numbered from {self.down[0][0]}", "labels on one side", "labels"][self.sides]
         totals = ", less its totals" if self.has_totals else ""
-        remarks = f", less the remarks in column {listing(self.remarks)}" if self.remarks else ""
+        remarks = f", less column {listing(self.remarks)}" if self.remarks else ""
         return f"a matrix with {labels}{totals}{remarks}{'; decimal commas' if self.decimal == ',' else ''}"
 
 
@@ -42,10 +52,20 @@ def matrix_shape(sheet: Sheet, kind: str, dialect: Dialect, sure: bool = False) 
     """The matrix on a sheet, or None if it has none. If ``sure``, only one with the same words on both sides."""
     sheet = sheet.part(slice(end_of_table(sheet)))
     if dialect.layout != "bare":
+        require_one_column_each(sheet)
         ordered = with_labels_first(sheet)
         if corners := find_corners(ordered, dialect):
             return _labelled(ordered, corners, kind, dialect)
-    if sure or dialect.layout == "labelled":
+    if sure:
+        return None
+    if corner := rectangle_corner(sheet, dialect):
+        if dialect.layout is None:
+            notice(
+                f"{sheet.name} is read as a matrix, though its origins and destinations share few names or none. "
+                f"To confirm that, give {option('layout', 'labelled')}."
+            )
+        return _labelled(sheet, [corner], kind, dialect)
+    if dialect.layout == "labelled":
         return None
     return _bare(sheet, kind, dialect)
 
@@ -63,7 +83,9 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
     row_keys, column_keys = ([label_key(label) for label in side[0]] for side in (down, across))
 
     strangers = np.flatnonzero(~np.isin(column_keys, row_keys)).tolist()
-    remarks = [at for at in strangers if _is_remarks(body.sample(at))]
+    remarks = [
+        at for at in strangers if _is_remarks(body.sample(at)) or _labels_again(body, at, across[0][at], row_keys)
+    ]
     # A title may have left columns that are empty here, and pandas writes a row with the index's name alone.
     in_columns = body.types.any(axis=0) | (across[0] != "")
     in_columns[remarks] = False
@@ -78,7 +100,10 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
 
     require_size(max(cells.types.shape) - 1, sheet.name)
     mark = _decimal(cells, kind, dialect)
-    height, width = _extent(cells, mark, [each[-1] for each in down], [each[-1] for each in across])
+    height, width = size_without_totals(cells, mark, [each[-1] for each in down], [each[-1] for each in across])
+    if kind != "distance":
+        rest = cells.part(slice(height), slice(width))
+        height, width = size_without_named_totals(rest, mark, down[0][:height].tolist(), across[0][:width].tolist())
     return MatrixShape(
         cells.part(slice(height), slice(width)),
         mark,
@@ -88,6 +113,7 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
         sides=2,
         has_totals=(height, width) != cells.types.shape,
         remarks=left_out,
+        contrary_corner=str(sheet.cell(*corners[0])) if has_destinations_down(sheet, corners[0]) else "",
     )
 
 
@@ -95,6 +121,14 @@ def _is_remarks(cells: list[Any]) -> bool:
     """Whether the cells of a column that names no row are words."""
     values = [cell for cell in cells if looks_numeric(cell) or is_fault(cell) or cell in DASHES]
     return 2 * len(values) < len(cells)
+
+
+def _labels_again(body: Sheet, column: int, heading: Any, row_keys: list[str]) -> bool:
+    """Whether the first column after the labels is a second one: it repeats them, or is headed as an index."""
+    if column:
+        return False
+    is_index = label_key(heading) in ("index", "level_0", "no", "nr", "code") or bool(named([heading], "node"))
+    return is_index or list(map(label_key, body.down(0))) == row_keys
 
 
 def _lacks_corner(sheet: Sheet, corner: Corner) -> bool:
@@ -114,35 +148,6 @@ def _decimal(cells: Sheet, kind: str, dialect: Dialect) -> str:
     return decimal_mark(cells, dialect.decimal)
 
 
-def _extent(cells: Sheet, mark: str, last_row: list[Any], last_column: list[Any]) -> tuple[int, int]:
-    """The height and width without a last row and column of totals, given the labels of those two."""
-
-    def adds_up(axis: int) -> bool:
-        """Whether the last row or column is the sum of the others, as far as rounding for display allows."""
-        glance = cells.part(columns=slice(20)) if axis == 0 else cells.part(slice(20))
-        for part in glance, cells:
-            block = np.moveaxis(np.nan_to_num(as_numbers(part, mark), copy=False), axis, 0)
-            sums, totals = block[:-1].sum(axis=0), block[-1]
-            same = abs(sums - totals) <= 2e-3 * totals
-            if len(block) < 2 or not same[:-1].all() or not (same[-1] or not totals[-1]):
-                return False
-        return True
-
-    by_sum = min(cells.types.shape) > 3 and adds_up(0) and adds_up(1)
-    by_sum = by_sum and np.nan_to_num(as_numbers(cells.part([-1]), mark)).any()
-    sizes = list(cells.types.shape)
-    for axis, labels in enumerate([last_row, last_column]):
-        keys = [label_key(label) for label in labels]
-        # ALL and SUM are airports too, so such a word counts only where the numbers agree.
-        plain = any(is_total(key) and len(key) > 3 for key in keys)
-        short = any(not key or is_total(key) for key in keys)
-        if sizes[axis] > 1 and (plain or by_sum or (short and adds_up(axis))):
-            sizes[axis] -= 1
-            if plain and not by_sum and not adds_up(axis):
-                logger.info(f"{cells.name}: the totals are not the sums of the cells. The cells are used.")
-    return sizes[0], sizes[1]
-
-
 def _bare(sheet: Sheet, kind: str, dialect: Dialect) -> MatrixShape | None:
     """A square block of numbers, with labels on one side or on none."""
     sample = [[cell for cell in sheet.row(at, 50) if cell != ""] for at in range(min(len(sheet), HEAD_ROWS))]
@@ -160,13 +165,19 @@ def _bare(sheet: Sheet, kind: str, dialect: Dialect) -> MatrixShape | None:
         labels, body = body.row(0), body.part(slice(1, None))
     elif width == height + 1 and 2 * sum(map(is_number, body.down(0))) < height:
         labels, body = body.down(0), body.part(columns=slice(1, None))
-    elif height != width:
+        if top and sheet.types[top - 1, in_use][1:].all() and dialect.layout is None:
+            notice(
+                f"{sheet.place(top - 1)}: origins and destinations share no name, so the columns are taken to be "
+                f"{listing(labels, 3)} in that order. To confirm that, give {option('layout', 'bare')}; "
+                f"if they are other places, {option('layout', 'labelled')}."
+            )
+    elif height != width or not any(map(is_number, body.down(0))):
         return None
     elif top and sheet.types[top - 1, in_use].all() and width > 1:
         labels = sheet.part(columns=in_use).row(top - 1)
     require_size(len(body), sheet.name)
     mark = _decimal(body, kind, dialect)
-    n, _ = _extent(body, mark, [labels[-1] if labels else "?"], ["?"])
+    n, _ = size_without_totals(body, mark, [labels[-1] if labels else "?"], ["?"])
     if labels and len({label_key(label) for label in labels}) < len(labels):
         raise InputError(f"{sheet.name}: a label is repeated among {listing(labels)}. Give each node once.")
     nodes = labels[:n] if labels else range(dialect.number_from, dialect.number_from + n)

@@ -53,10 +53,10 @@ def notice_other_parts(rows: Records, when: When, side_by_side: list[int]) -> No
     if "date" not in when or are_dates(rows.body.sample(when["date"])) or are_serials(rows, when["date"]):
         return
     headed = _headed_as_parts(rows, [at for at in range(len(rows.headings)) if at not in when.values()])
-    if others := [(part, at) for part, at, _ in headed if _varies(rows, at)]:
+    for part, column in [(part, at) for part, at, _ in headed if _varies(rows, at)][:1]:
         notice(
-            f"{rows.body.name}: rows of several {others[0][0]}s are added up where they agree in "
-            f"{rows.title(when['date'])}, since {rows.title(others[0][1])} is not used. "
+            f"{rows.body.name}: rows of several {part}s are added up where they agree in "
+            f"{rows.title(when['date'])}, since {rows.title(column)} is not used. "
             f"To keep them apart, give {option('period_column')} both columns, as year,month."
         )
 

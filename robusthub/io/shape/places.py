@@ -1,6 +1,6 @@
 """The shape of a table of places: its column of labels, and its two of coordinates."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..cells.sheet import BLANK, Sheet
 from ..options import AXES, Dialect, notice, option
 from .columns import Records, find_header, named, records
 from .numbers import decimal_mark, is_number
+from .points import holds_points, split_points
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class PlaceShape:
 def place_shape(sheet: Sheet, nodes: Labels, dialect: Dialect) -> PlaceShape:
     """How to read a table that should place these nodes."""
     rows, axes, columns = _given(sheet, dialect) if dialect.latitude_column is not None else _found(sheet, dialect)
-    others = [at for at in range(len(rows.headings)) if at not in columns]
+    others = [at for at in range(len(rows.headings)) if rows.body.columns[at] not in rows.body.columns[columns]]
     node, cells = None, rows.body.part(columns=columns)
     if others:
         given = dialect.node_column
@@ -47,6 +48,8 @@ def _given(sheet: Sheet, dialect: Dialect) -> tuple[Records, tuple[str, str], li
     rows = records(sheet, 0 if header is None and sheet.kind == "frame" else header)
     columns = [rows.only(rows.several(each or "", f"{axis}_column"), f"{axis}_column") for axis, each in wanted.items()]
     if columns[0] == columns[1]:
+        if holds_points(rows, columns[0]):
+            return _in_one_cell(sheet, rows, columns[0], dialect)
         raise InputError(f"{sheet.name}: column {rows.title(columns[0])} is both coordinates. Give two columns.")
     return rows if header is not None else _below_words(sheet, rows, columns), AXES["latlon"], columns
 
@@ -66,6 +69,8 @@ def _found(sheet: Sheet, dialect: Dialect) -> tuple[Records, tuple[str, str], li
             return rows, AXES[dialect.axes] if dialect.axes and kind == "xy" else axes, columns
     rows = records(sheet, None)
     width = len(rows.headings)
+    if len(points := [at for at in range(width) if holds_points(rows, at)]) == 1:
+        return _in_one_cell(sheet, rows, points[0], dialect)
     if dialect.axes is None or width not in (2, 3):
         short = f"; or, for a label and two numbers a row, {option('axes')}: {listing(list(AXES))}"
         raise InputError(
@@ -74,6 +79,18 @@ def _found(sheet: Sheet, dialect: Dialect) -> tuple[Records, tuple[str, str], li
         )
     columns = [width - 2, width - 1]
     return _below_words(sheet, rows, columns), AXES[dialect.axes], columns
+
+
+def _in_one_cell(
+    sheet: Sheet, rows: Records, column: int, dialect: Dialect
+) -> tuple[Records, tuple[str, str], list[int]]:
+    """The same, from a column of points. A first row that has none is the header."""
+    number = rows.body.columns[column]
+    if sheet.kind == "frame":
+        rows = records(sheet, 0)
+    elif not any(rows.headings) and not holds_points(replace(rows, body=rows.body.part([0])), column):
+        rows = records(sheet, int(np.searchsorted(sheet.rows, rows.body.rows[0])))
+    return split_points(rows, [int(np.searchsorted(rows.body.columns, number))], dialect)
 
 
 def _below_words(sheet: Sheet, rows: Records, columns: list[int]) -> Records:

@@ -12,7 +12,8 @@ from ...support.geography import great_circles, straight_lines
 from ...support.labels import Labels, listing, quote
 from ..cells import Sheet, load_all
 from ..options import Dialect, notice
-from ..shape.ends import coordinates_header
+from ..shape.columns import advising_inspection
+from ..shape.ends import has_places_in_rows
 from ..shape.numbers import as_numbers
 from ..shape.places import PlaceShape, node_of_rows, notice_degrees, place_shape
 from .labels import is_numbering, places_among
@@ -47,12 +48,13 @@ class Points:
 def read_points(source: Any, nodes: Labels, labelled: bool, dialect: Dialect) -> Points:
     """The places of the nodes, from a table of places or a log. Rows for other places are not looked at."""
     sheets = load_all(source, "coordinates", dialect)
-    if len(sheets) > 1 or coordinates_header(sheets[0]) is not None:
+    if len(sheets) > 1 or has_places_in_rows(sheets[0]):
         log = read_lanes(source, "places", dialect, with_places=True)
         if not isinstance(log, LongTable) or log.shape.places is None:
             raise InputError(f"{sheets[0].name} and more are given as the coordinates. Give one table.")
         return points_in_rows(log, dialect)
-    shape = place_shape(sheets[0], nodes, dialect)
+    with advising_inspection(sheets[0]):
+        shape = place_shape(sheets[0], nodes, dialect)
     body, name = shape.rows.body, sheets[0].name
     places = _nodes_of(shape, nodes, labelled)
     cells, places = body.part(places >= 0, shape.columns), places[places >= 0]

@@ -28,7 +28,9 @@ def flaws(cause: str, is_bad: np.ndarray, message: Callable[[int], str]) -> list
 
 def empty_cell(rows: Records, row: int, column: int) -> str:
     """The message for a label or a date that is missing."""
-    return f"{rows.place(row, column)}: the cell is empty. Fill it in, or remove the row."
+    above = f" If it stands for the one above, give {option('fill_down', True)}."
+    could_fill = rows.body.types[:row, column].any()
+    return f"{rows.place(row, column)}: the cell is empty. Fill it in, or remove the row.{above if could_fill else ''}"
 
 
 def sound_rows(

@@ -12,7 +12,7 @@ from ...support.labels import Labels, label_key, positions, quote
 from ..cells.sheet import Fault
 from ..options import MAX_NODES, notice, require_size
 from ..shape.columns import Records, is_fault
-from .flaws import Flaw, flaws
+from .flaws import Flaw, empty_cell, flaws
 
 
 def as_label(value: Any) -> Any:
@@ -42,14 +42,32 @@ def column_labels(rows: Records, *columns: int) -> tuple[Labels, list[np.ndarray
     unordered = list(spelling.values())
     labels = tuple(unordered[at] for at in natural_order(unordered))
     index = {label_key(label): at for at, label in enumerate(labels)}
-    for key in [key for key in index if key[-1] in ".,;" and key[:-1] in index][:1]:
-        twins = f"{quote(labels[index[key[:-1]]])} and {quote(labels[index[key]])}"
-        notice(f"{rows.body.name}: {twins} are taken as two nodes. If they are one, spell it one way.")
+    notice_odd_labels(labels, rows.body.name)
+    for rounded in [cell for _, cell in firsts if isinstance(cell, float) and abs(cell) > 2**53][:1]:
+        notice(f"{rows.body.name}: the label {rounded} has lost its last digits in a float. Keep such labels as text.")
     places, found = [], []
     for (cells, _, codes), column in zip(distinct, columns, strict=True):
         places.append(np.array([index.get(label_key(cell), -1) for cell in cells], dtype=np.int32)[codes])
         found += flaws("an end missing", places[-1] < 0, functools.partial(_no_label, rows, column))
     return labels, places, found
+
+
+def notice_odd_labels(labels: Labels, name: str) -> None:
+    """Tell of labels that are hardly the nodes that they are taken for."""
+    by_key = {label_key(label): label for label in labels}
+    for key, label in by_key.items():
+        if (plain := re.sub(r"([.,;]|(?<=\d)\.0)$", "", key)) != key and plain in by_key:
+            problem = (
+                f"{quote(by_key[plain])} and {quote(label)} are taken as two nodes. If they are one, spell it one way."
+            )
+        elif key in ("total", "totals", "subtotal", "grand total"):
+            problem = f"{quote(label)} is taken as a node. If it holds sums, remove it."
+        elif re.fullmatch(r"\d[.,]\d+e\+\d\d", key):
+            problem = f"the label {quote(label)} may have lost its last digits. Export such labels as text."
+        else:
+            continue
+        notice(f"{name}: {problem}")
+        return
 
 
 def _is_error(cell: Any) -> bool:
@@ -59,8 +77,10 @@ def _is_error(cell: Any) -> bool:
 
 def _no_label(rows: Records, column: int, row: int) -> str:
     cell = rows.body.cell(row, column)
-    shown = "the cell is empty" if cell == "" else f"{quote(cell)} is a spreadsheet's error"
-    return f"{rows.place(row, column)}: {shown}. Fill it in, or remove the row."
+    if cell == "":
+        return empty_cell(rows, row, column)
+    what = "was never calculated" if cell.startswith("=") else "is a spreadsheet's error"
+    return f"{rows.place(row, column)}: {quote(cell)} {what}. Fill it in, or remove the row."
 
 
 def column_positions(
@@ -69,7 +89,8 @@ def column_positions(
     """Where each row's label stands among the known "nodes" or "hubs". ``restored`` makes a label of a cell."""
     cells, first, codes = rows.body.distinct(column)
     if "" in cells:
-        raise InputError(_no_label(rows, column, first[cells.index("")]))
+        place = rows.place(first[cells.index("")], column)
+        raise InputError(f"{place}: the cell is empty. Fill it in, or remove the row.")
     return find(list(map(restored, cells)), known, kind, lambda at: rows.body.place(first[at], column))[codes]
 
 

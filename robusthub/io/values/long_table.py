@@ -12,12 +12,13 @@ from ..cells import load_all
 from ..options import Dialect
 from ..shape.lanes import lane_shape
 from ..shape.long import LongShape
+from ..shape.matrices import MatrixShape
 from ..shape.numbers import as_numbers
 from .dates import Times, read_times
 from .flaws import Flaw, flaws, sound_rows
 from .labels import column_labels, places_among
 from .matrices import Matrix, read_grid
-from .numbers import UNKNOWN, absent, in_range, problem
+from .numbers import NO_DISTANCE, UNKNOWN, absent, in_range, problem
 
 
 @dataclass(frozen=True)
@@ -125,14 +126,15 @@ class LongTable:
 
 def read_lanes(source: Any, kind: str, dialect: Dialect, with_places: bool = False) -> LongTable | Matrix:
     """The "demand", "history", "distance" or "sigma" of a source; ``with_places``, the coordinates in its rows too."""
-    shape = lane_shape(load_all(source, kind, dialect), kind, dialect, with_places)
-    table = _read_long(shape, kind, dialect) if isinstance(shape, LongShape) else read_grid(shape, kind)
-    del shape
+    table = read_values(lane_shape(load_all(source, kind, dialect), kind, dialect, with_places), kind, dialect)
     pa.default_memory_pool().release_unused()  # Arrow would hold on to the memory of the cells.
     return table
 
 
-def _read_long(shape: LongShape, kind: str, dialect: Dialect) -> LongTable:
+def read_values(shape: LongShape | MatrixShape, kind: str, dialect: Dialect) -> LongTable | Matrix:
+    """The labels, the values and the dates of a table whose shape is known."""
+    if isinstance(shape, MatrixShape):
+        return read_grid(shape, kind, dialect.transpose)
     found = [Flaw("too many cells", np.array(shape.spilled), lambda _: shape.spill)] if shape.spilled else []
     labels, (origins, destinations), unnamed = column_labels(shape.rows, shape.origin, shape.destination)
     values, unread = _values(shape, kind)
@@ -157,7 +159,7 @@ def _values(shape: LongShape, kind: str) -> tuple[np.ndarray, list[Flaw]]:
         return f"{shape.rows.place(row, column)}: {problem(cells, row, 0, values[row], shape.decimal)}"
 
     noun = "amount" if kind in ("demand", "history") else kind
-    is_absent, is_negative = absent(cells, numbers, UNKNOWN)[:, 0], values < 0
+    is_absent, is_negative = absent(cells, numbers, NO_DISTANCE if kind == "distance" else UNKNOWN)[:, 0], values < 0
     found = [] if kind == "distance" else flaws(f"no {noun}", is_absent, message)
     found += flaws(f"an unreadable {noun}", is_bad & ~is_absent & ~is_negative, message)
     found += flaws(f"a negative {noun}", is_negative, message)

@@ -9,10 +9,12 @@ import numpy as np
 from ...errors import InputError
 from ...support.labels import Labels, label_key, quote
 from ..cells.sheet import Sheet
+from ..options import notice, option
+from ..shape.columns import advising_inspection
 from ..shape.matrices import MatrixShape
 from ..shape.numbers import DASHES, as_numbers
-from .labels import as_label, find
-from .numbers import UNKNOWN, absent, in_range, require
+from .labels import as_label, find, notice_odd_labels
+from .numbers import NO_DISTANCE, absent, in_range, require
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Matrix:
     #: The other labels, under a double header; and whether the file had labels at all.
     aliases: Labels
     labelled: bool
+    #: Whether the file has the destinations down the side. ``origins`` are then its rows all the same.
+    transposed: bool
 
     @property
     def name(self) -> str:
@@ -45,19 +49,21 @@ class Matrix:
         for row, values in zip(at[self.origins], self.values, strict=True):  # Row by row, to copy no whole matrix.
             if row >= 0:
                 matrix[row, columns[kept]] = np.where(np.isnan(values), blank, values)[kept]
-        return matrix
+        return np.ascontiguousarray(matrix.T) if self.transposed else matrix
 
     def _place(self, label: int) -> str:
         rows, columns = np.flatnonzero(self.origins == label), np.flatnonzero(self.destinations == label)
         return self.cells.place(rows[0]) if len(rows) else self.cells.place(0, columns[0])
 
 
-def read_grid(shape: MatrixShape, kind: str) -> Matrix:
+def read_grid(shape: MatrixShape, kind: str, transpose: bool) -> Matrix:
     """A matrix of "demand", "distance" or "sigma"."""
     cells = shape.cells
     values = as_numbers(cells, shape.decimal)
-    is_absent = absent(cells, values, UNKNOWN if kind == "distance" else DASHES)
-    require(cells, values, shape.decimal, in_range(values) | is_absent)
+    is_absent = absent(cells, values, NO_DISTANCE if kind == "distance" else DASHES)
+    with advising_inspection(cells):
+        require(cells, values, shape.decimal, in_range(values) | is_absent)
+    values[is_absent] = np.nan
 
     _require_distinct(shape.down[0], cells.place)
     _require_distinct(shape.across[0], lambda at: shape.header.place(0, at))
@@ -76,7 +82,16 @@ def read_grid(shape: MatrixShape, kind: str) -> Matrix:
         form += f"; of {len(labels):,} nodes, {height:,} have a row and {width:,} a column"
     aliases = aliases if len(shape.down) == 2 else ()
     ends = places(shape.down[0]), places(shape.across[0])
-    return Matrix(labels, *ends, values, cells.emptied(), form, aliases, labelled=shape.sides > 0)
+    notice_odd_labels(labels, cells.name)
+    if transpose:
+        form += "; the destinations run down the side"
+    elif shape.contrary_corner and not (np.array_equal(*ends) and np.array_equal(values, values.T, equal_nan=True)):
+        remedy = "swap its rows and columns" if kind == "distance" else f"give {option('transpose', True)}"
+        notice(
+            f"{cells.name} is read with the origins down the side, but its corner says {quote(shape.contrary_corner)}. "
+            f"If the destinations run down the side, {remedy}."
+        )
+    return Matrix(labels, *ends, values, cells.emptied(), form, aliases, shape.sides > 0, transpose)
 
 
 def _require_distinct(labels: Sequence[Any], place: Callable[[int], str]) -> None:

@@ -13,6 +13,7 @@ from ..shape.numbers import DASHES, as_numbers, decimal_mark, is_number
 
 #: How programs write a value that they do not have.
 UNKNOWN = (*DASHES, "na", "n/a", "nan", "null", "none")
+NO_DISTANCE = (*UNKNOWN, "inf", "infinity", "∞")
 
 
 def read_numbers(block: Sheet, decimal: str | None) -> np.ndarray:
@@ -31,7 +32,7 @@ def in_range(numbers: np.ndarray, signed: bool = False) -> np.ndarray:
 def absent(block: Sheet, numbers: np.ndarray, words: tuple[str, ...]) -> np.ndarray:
     """Which cells are empty, or hold one of the words that mean the same."""
     found = block.types == BLANK
-    unread = np.isnan(numbers) & ~found
+    unread = ~np.isfinite(numbers) & ~found
     for column in np.flatnonzero(unread.any(axis=0)):
         cells, _, codes = block.part(unread[:, column], [column]).distinct(0)
         found[unread[:, column], column] = np.array([label_key(cell) in words for cell in cells])[codes]
