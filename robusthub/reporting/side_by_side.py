@@ -23,6 +23,15 @@ class SideBySide(CaseTable):
 
     Its tables are `to_frame`, `allocations`, `moves`, `hubs`, `legs` and `period_costs`.
 
+    Attributes
+    ----------
+    cases
+        In the order given. Each has a ``name``, a ``status`` and a ``note``, and if it has an answer an ``allocation``.
+    base, best
+        The first case; and of the others that could be chosen in its place, the cheapest. Either may be None.
+    status
+        The worst status of the cases that were solved, or "given" if none was.
+
     Examples
     --------
     >>> import robusthub as rh

@@ -86,14 +86,18 @@ class Case(Value):
         loads = (np.bincount(self.hub_positions, node_loads(demand, each.counts), k) for each in priced)
         return sum((capacity.overflow_cost(load) for capacity, load in zip(priced, loads, strict=True)), 0.0)
 
+    def period_overflows(self) -> np.ndarray:
+        """What its hubs would have paid for overflow in each period of its history."""
+        assert self.history is not None
+        stack = self.history.stack
+        return np.array([self._overflow_cost(stack[at]) if has_prices(self) else 0.0 for at in range(len(stack))])
+
     def period_costs(self) -> pd.Series:
         """What it would have cost in each period of its history."""
         assert self.history is not None
-        stack = self.history.stack
-        overflow = [self._overflow_cost(stack[at]) for at in range(len(stack))] if has_prices(self) else 0.0
-        transport = stack.matrix @ route_costs(self.network, self.hub_positions).ravel()
+        transport = self.history.stack.matrix @ route_costs(self.network, self.hub_positions).ravel()
         periods = pd.Index(self.history.periods, name="period", tupleize_cols=False)
-        return pd.Series(transport + overflow + self.opening_cost, periods)
+        return pd.Series(transport + self.period_overflows() + self.opening_cost, periods)
 
     def __repr__(self) -> str:
         return f"Case({self.name!r}, {count(len(self.network.hubs), 'hub')}, {self.status})"

@@ -69,7 +69,15 @@ class CaseTable(Result):
         return max(solved, key=STATUSES.index, default="given")
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each case. ``change_pct`` is that of ``nominal_cost``, which the five parts sum to."""
+        """The summary, with a row for each case.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``name``, ``hubs``, ``cost``, ``nominal_cost``, its ``change_pct`` against the base, ``moved`` and
+            ``status``; the five parts that sum to ``nominal_cost``; with a vehicle, ``vehicles``, ``fill_pct`` and
+            ``cost_in_vehicles``; and a ``note``. A case with no answer has NaN for its figures.
+        """
         columns = ["name", "hubs", "cost", "nominal_cost", "change_pct", "moved", "status", *PARTS]
         columns += [*(IN_VEHICLES if self.vehicle else ()), "note"]
         kinds = {name: "float64" for name in columns if name not in ("name", "hubs", "status", "note")}
@@ -90,28 +98,54 @@ class CaseTable(Result):
     def in_vehicles(self, case: Case) -> dict[str, float]:
         """A case's ``vehicles``, their mean ``fill_pct``, and its whole ``cost_in_vehicles``."""
         totals = vehicle_totals(case.legs.travelled(None, self.vehicle, case.history))
-        totals["cost_in_vehicles"] += case.parts["opening"] + case.parts["overflow"]
+        overflow = case.parts["overflow"] if case.history is None else float(case.period_overflows().mean())
+        totals["cost_in_vehicles"] += case.opening_cost + overflow
         return totals
 
     def allocations(self) -> pd.DataFrame:
-        """A row for each ``node``, with its hub in a column for each case."""
+        """The hub of each node in each case.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each ``node``, and a column for each case that has an answer.
+        """
         nodes = {label_key(node): node for case in self.answered for node in case.network.nodes}
         hubs = [{label_key(node): hub for node, hub in case.allocation.items()} for case in self.answered]
         rows = [[node, *(each.get(key) for each in hubs)] for key, node in nodes.items()]
         return pd.DataFrame(rows, columns=["node", *(case.name for case in self.answered)], dtype=object)
 
     def moves(self) -> pd.DataFrame:
-        """A row for each case and node that has another hub than in the base."""
+        """The nodes that have another hub than in the base.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The case's ``name``, the ``node``, its ``base_hub`` and its ``hub``.
+        """
         tables = {case.name: moves(self.base, case) for case in self.answered} if self.base else {}
         return _stacked(tables, ["node", "base_hub", "hub"])
 
     def hubs(self) -> pd.DataFrame:
-        """A row for each case and hub, and for each capacity if there are several."""
+        """The loads of the hubs, with a row for each case and hub, and for each capacity if there are several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``name``, ``hub``, ``nodes``, and the ``outgoing``, ``incoming`` and ``through`` loads at the forecast.
+            A capacity adds how it ``counts``, and the columns of `hub_loads`.
+        """
         tables = {case.name: _hub_table(case) for case in self.answered}
         return _stacked(tables, ["hub", "nodes", *HUB_COUNTS])
 
     def legs(self) -> pd.DataFrame:
-        """The `leg_loads` of each case, less each hub's own spoke, on which nothing travels."""
+        """The legs of each case, less each hub's own spoke, on which nothing travels.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The case's ``name``, and the columns of `leg_loads`.
+        """
         return self._legs.copy()
 
     @cached_property
@@ -134,14 +168,25 @@ class CaseTable(Result):
         return pd.DataFrame(dict.fromkeys(rows).keys(), columns=["name", "key", "value"])
 
     def period_costs(self) -> pd.DataFrame | None:
-        """Periods by cases: what each would have cost in each period of its history. None without a history."""
+        """What each case would have cost in each period of its history, with the overflow of that period.
+
+        Returns
+        -------
+        pandas.DataFrame or None
+            Periods by cases. None if there is no history.
+        """
         costs = {case.name: case.period_costs() for case in self.answered if case.history is not None}
         return pd.DataFrame(costs) if costs else None
 
     def findings(self) -> list[str]:
-        """In sentences, what the table shows. The first sets the best case against the base."""
-        headline, *others = findings(self.cases, self.units)
-        return [headline, *self.vehicle_findings(), *others]
+        """What the table shows, in sentences.
+
+        Returns
+        -------
+        list of str
+            The first sets the best case against the base.
+        """
+        return [*findings(self.cases, self.units), *self.vehicle_findings()]
 
     def against_today(self) -> list[str]:
         """For a command whose base is the allocation in use: the findings, less vehicles, and the base's note."""
