@@ -318,6 +318,19 @@ def inspect_files(
 command(inspect_files, "inspect", (Reading,))
 
 
+@command
+def export(
+    formulation: Annotated[
+        str | None, Option(help="lp1, lp2, lp2prime, lp3 or uniform. Default: as formulate picks.", metavar="NAME")
+    ] = None,
+    integer: Annotated[bool, Option("--integer", help="Make x binary. Without it, write the relaxation.")] = False,
+) -> None:
+    """Write the model as an .lp, .mps or .cbf file, for another solver.
+
+    Example: robusthub export --example --integer --output model.lp
+    """
+
+
 def main() -> None:
     """The ``robusthub`` program."""
     prepare_streams()

@@ -1,5 +1,6 @@
 """A model as CVXPY expressions: the cost, and the constraints that all formulations share."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import cvxpy as cp
@@ -9,6 +10,7 @@ from scipy import sparse
 from ..network import route_costs
 from ..terms.base import Term, Uncertain
 from .exposure import cost_exposure, leg_exposure
+from .family import Family
 from .formulations import BUILDERS, Transfers
 from .indexing import Choices, matrix, sum_by
 from .layout import ModelLayout
@@ -29,9 +31,12 @@ class ModelExpressions:
         self.layout = layout
         self.x = Choices(layout, x)
         self.units = choose_scales(layout)
-        one_hub_each = self.x.sum_over_s() == 1
-        self.on_choices: list[Any] = [one_hub_each, *self._barred_hubs(), *self._rows()]
-        self.on_costs: list[Any] = []
+        choosing = np.flatnonzero(self.x.has_variable.any(axis=1))
+        one_hub_each = Family("one_hub_each", self.x.sum_over_s() == 1, {"node": choosing})
+        self.on_choices = [one_hub_each, *self._barred_hubs(), *self._rows()]
+        self.on_costs: list[Family] = []
+        #: Those besides x.
+        self.variables: list[Family] = []
         self.cost = self._cost()
         self.terms = [self._in_units(term, self.units.objective) for term in layout.terms]
         self.excesses = [self._in_units(excess, excess.size) for excess in layout.excesses]
@@ -39,20 +44,25 @@ class ModelExpressions:
     @property
     def constraints(self) -> list[Any]:
         """All are linear: those that say which x are feasible, and those that define the cost."""
-        return self.on_choices + self.on_costs
+        return [rows.item for rows in self.on_choices + self.on_costs]
 
-    def _barred_hubs(self) -> list[Any]:
+    def _barred_hubs(self) -> list[Family]:
         nodes, hubs = np.nonzero(self.x.has_variable & ~self.layout.allowed)
-        return [self.x.at(nodes, hubs) == 0] if len(nodes) else []
+        return [Family("barred", self.x.at(nodes, hubs) == 0, {"node": nodes, "hub": hubs})] if len(nodes) else []
 
-    def _rows(self) -> list[Any]:
-        if self.layout.rows is None:
-            return []
-        weights, limit = self.layout.rows.scaled(len(self.layout.allowed))
-        equal = self.layout.rows.equal
-        equalities = self.x.times(weights[equal]) == limit[equal]
-        inequalities = self.x.times(weights[~equal]) <= limit[~equal]
-        return [rows for rows in (equalities, inequalities) if rows.size]
+    def _rows(self) -> Iterator[Family]:
+        for constraint in self.layout.constraints:
+            rows = constraint.rows
+            if rows is None or (constraint.excesses_imply_rows and constraint.excesses):
+                continue
+            weights, limit, unit = rows.scaled(len(self.layout.allowed))
+            for is_equality in np.unique(rows.equal):
+                part = rows.equal == is_equality
+                total = self.x.times(weights[part])
+                hubs = None if constraint.hubs is None else {"hub": np.array(constraint.hubs)[part]}
+                yield Family(
+                    constraint.name, total == limit[part] if is_equality else total <= limit[part], hubs, unit[part]
+                )
 
     def _in_units(self, term: Term, unit: float) -> Uncertain:
         expression = term.expression(self.x.as_matrix())
@@ -87,7 +97,8 @@ class ModelExpressions:
         if not layout.coupled.any() or len(layout.network.hubs) == 1:
             return None
         transfers = BUILDERS[layout.formulation](layout, self.x, layout.network.transfer / self.units.route_cost)
-        self.on_costs += [rows for rows in transfers.constraints if rows.size]
+        self.on_costs += [rows for rows in transfers.constraints if rows.item.size]
+        self.variables += transfers.variables
         return transfers
 
     def _route_costs(self, transfers: Transfers | None) -> tuple[Any, Any]:
@@ -119,7 +130,10 @@ class ModelExpressions:
 
     def _as_variable(self, costs: Any) -> Any:
         """The route costs as a variable. Many rows of the exposure hold each, and would else hold all its terms."""
-        most = sparse.diags_array(np.maximum(self.layout.dearest_routes / self.units.route_cost, 1))
+        dearest = np.maximum(self.layout.dearest_routes, self.units.route_cost)
+        most = sparse.diags_array(dearest / self.units.route_cost)
         share = cp.Variable(costs.size, name="route_cost")
-        self.on_costs.append(costs == most @ share)
+        lanes = dict(zip(("origin", "destination"), self.layout.lanes, strict=True))
+        self.variables.append(Family("route_cost", share, lanes, dearest))
+        self.on_costs.append(Family("cost_of_route", costs == most @ share, lanes, self.units.route_cost))
         return most @ share

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from .family import Family
 from .indexing import Choices, Flows, Overlaps, Routes
 from .layout import ModelLayout
 
@@ -23,7 +24,8 @@ class Transfers(NamedTuple):
     """The transfer cost of one unit on each coupled lane; or, from a flow formulation, of all demand."""
 
     cost: Any
-    constraints: list[Any]
+    constraints: list[Family]
+    variables: list[Family]
     #: The variable that tells the load of each link, if the formulation has one.
     routing: Routes | Flows | None = None
 
@@ -36,9 +38,9 @@ def lp1(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     It is exact at every allocation and affine in the variables, so it holds for any costs and any set.
     """
     X = Routes(layout, x)
-    from_hub_of_i = X.sum_over_t() == X.x_is()
-    to_hub_of_j = X.sum_over_s() == X.x_jt()
-    return Transfers(X.cost(c), [from_hub_of_i, to_hub_of_j], X)
+    from_hub_of_i = Family("from_hub_of_i", X.sum_over_t() == X.x_is(), X.pairs_and_hubs(of_i=True))
+    to_hub_of_j = Family("to_hub_of_j", X.sum_over_s() == X.x_jt(), X.pairs_and_hubs(of_i=False))
+    return Transfers(X.cost(c), [from_hub_of_i, to_hub_of_j], [X.family], X)
 
 
 def lp2(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -48,7 +50,7 @@ def lp2(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     flow formulation is only a bound.
     """
     Y = Flows(layout, x)
-    return Transfers(Y.cost(c), flow_rows(layout, Y), Y)
+    return Transfers(Y.cost(c), flow_rows(layout, Y), [Y.family], Y)
 
 
 def lp2prime(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -59,7 +61,8 @@ def lp2prime(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     Y = Flows(layout, x)
     w = Overlaps(layout, x)
     validity = Y.leaving() + Y.arriving() >= Y.sent() + Y.received() - 2 * Y.within_hub(w)
-    return Transfers(Y.cost(c), [*flow_rows(layout, Y), validity, *within_both(w)], Y)
+    rows = [*flow_rows(layout, Y), Y.rows("validity", validity), *within_both(w)]
+    return Transfers(Y.cost(c), rows, [Y.family, w.family], Y)
 
 
 def lp3(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -71,7 +74,8 @@ def lp3(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     w = Overlaps(layout, x)
     unit = Y.outflow.mean()  # Keeps the row's entries near 1.
     validity = 2 * Y.total() / unit >= (Y.demand / unit) @ distance(w)
-    return Transfers(Y.cost(c), [*flow_rows(layout, Y), validity, *within_both(w)], Y)
+    rows = [*flow_rows(layout, Y), Family("validity", validity, unit=unit), *within_both(w)]
+    return Transfers(Y.cost(c), rows, [Y.family, w.family], Y)
 
 
 def uniform(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
@@ -83,24 +87,28 @@ def uniform(layout: ModelLayout, x: Choices, c: np.ndarray) -> Transfers:
     may_transfer = layout.dearest_transfer[layout.coupled_lanes] > 0
     half_c = sparse.diags_array(may_transfer * c.max() / 2)
     if may_transfer.all() or not c.any():
-        return Transfers(half_c @ distance(w), within_both(w))
-    one_hub_for_both = distance(w)[~may_transfer] == 0  # Where c is a huge cost that bars the links.
-    return Transfers(half_c @ distance(w), [*within_both(w), one_hub_for_both])
+        return Transfers(half_c @ distance(w), within_both(w), [w.family])
+    # Where c is a huge cost that bars the links.
+    one_hub_for_both = Family("one_hub_for_both", distance(w)[~may_transfer] == 0)
+    return Transfers(half_c @ distance(w), [*within_both(w), one_hub_for_both], [w.family])
 
 
-def flow_rows(layout: ModelLayout, Y: Flows) -> list[Any]:
+def flow_rows(layout: ModelLayout, Y: Flows) -> list[Family]:
     """``sum_t Y^i_st - sum_t Y^i_ts = O_i x_is - sum_j d_ij x_js`` for each origin i and hub s.
 
     Where costs are uncertain, flow would dodge a risky link by way of a third hub. So it may then leave only the hub
     of its origin, ``sum_t Y^i_st <= O_i x_is``, which makes the flows exact at every allocation.
     """
-    flow_balance = Y.leaving() - Y.arriving() == Y.sent() - Y.received()
-    return [flow_balance, Y.leaving() <= Y.sent()] if layout.transport.moves_costs else [flow_balance]
+    flow_balance = Y.rows("flow_balance", Y.leaving() - Y.arriving() == Y.sent() - Y.received())
+    if not layout.transport.moves_costs:
+        return [flow_balance]
+    return [flow_balance, Y.rows("no_third_hub", Y.leaving() <= Y.sent())]
 
 
-def within_both(w: Overlaps) -> list[Any]:
+def within_both(w: Overlaps) -> list[Family]:
     """``y_ijs >= |x_is - x_js|``, written in w."""
-    return [w.variable <= w.x_is(), w.variable <= w.x_js()]
+    places = w.family.places
+    return [Family("within_i", w.variable <= w.x_is(), places), Family("within_j", w.variable <= w.x_js(), places)]
 
 
 def distance(w: Overlaps) -> Any:

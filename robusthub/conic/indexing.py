@@ -9,6 +9,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
+from .family import Family, Places
 from .layout import ModelLayout
 
 
@@ -86,6 +87,13 @@ class Routes:
         routes &= layout.dearest_transfer[j, i, None, None] >= c.T
         self._pair, self._s, self._t = np.nonzero(routes)
         self.variable = cp.Variable(len(self._pair), nonneg=True, name="route")
+        places = {"i": i[self._pair], "j": j[self._pair], "i_hub": self._s, "j_hub": self._t}
+        self.family = Family("route", self.variable, places)
+
+    def pairs_and_hubs(self, of_i: bool) -> Places:
+        """The places of `x_is`, or else of `x_jt`."""
+        pair, hub = np.nonzero(self._open_to_i if of_i else self._open_to_j)
+        return {"i": self._layout.pairs.first[pair], "j": self._layout.pairs.second[pair], "hub": hub}
 
     def sum_over_t(self) -> Any:
         """``sum_t X_ijst`` for each pair and hub s."""
@@ -134,6 +142,8 @@ class Overlaps:
         self._pairs, self._x = layout.pairs, x
         self._pair, self.hub = np.nonzero(layout.allowed[self._pairs.first] & layout.allowed[self._pairs.second])
         self.variable = cp.Variable(len(self._pair), name="shared")
+        places = {"i": self._pairs.first[self._pair], "j": self._pairs.second[self._pair], "hub": self.hub}
+        self.family = Family("shared", self.variable, places)
         #: For each coupled lane, a row with a 1 for each w_ijs of its pair.
         self.of_lanes = sum_by(self._pair, len(self._pairs.first))[self._pairs.of_lane]
 
@@ -160,7 +170,7 @@ class Flows:
         self._layout, self._x = layout, x
         self._k = layout.allowed.shape[1]
         origins, _ = layout.coupled_lanes
-        _, self._origin_of_lane = np.unique(origins, return_inverse=True)
+        self._origins, self._origin_of_lane = np.unique(origins, return_inverse=True)
         #: d_ij for each coupled lane, and O_i for each origin.
         self.demand = layout.network.demand[layout.coupled_lanes]
         self.outflow = np.bincount(self._origin_of_lane, self.demand)
@@ -171,6 +181,13 @@ class Flows:
         links = (layout.network.transfer <= dearest[:, None, None]) & ~np.eye(self._k, dtype=bool)
         self._i, self._s, self._t = np.nonzero(links)
         self.variable = cp.Variable(len(self._i), nonneg=True, name="flow")
+        places = {"origin": self._origins[self._i], "from_hub": self._s, "to_hub": self._t}
+        self.family = Family("flow", self.variable, places, self.outflow[self._i])
+
+    def rows(self, name: str, constraint: Any) -> Family:
+        """A constraint that has a row for each origin i and hub s."""
+        origin, hub = np.divmod(np.arange(self._rows), self._k)
+        return Family(name, constraint, {"origin": self._origins[origin], "hub": hub}, self.outflow[origin])
 
     def leaving(self) -> Any:
         """``sum_t Y^i_st``."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..constraints.linear_rows import LinearRows
+from ..constraints.base import Constraint
 from ..improve.presolve import route_cost_range, undominated
 from ..network import Network, nearest_hubs
 from ..problem import Problem
@@ -32,10 +32,8 @@ class ModelLayout:
 
     Attributes
     ----------
-    transport, terms
-        The cost.
-    rows, excesses
-        The constraints: linear rows, and convex functions that may not be above 0.
+    transport, terms, constraints
+        As in the problem.
     allowed
         (n, k) mask of the choices of hub that are open.
     settled
@@ -47,8 +45,7 @@ class ModelLayout:
     formulation: str
     transport: Transport
     terms: tuple[Term, ...]
-    rows: LinearRows | None
-    excesses: tuple[Term, ...]
+    constraints: tuple[Constraint, ...]
     allowed: np.ndarray
     settled: np.ndarray
     loadings: sparse.csr_array
@@ -57,6 +54,11 @@ class ModelLayout:
     @property
     def network(self) -> Network:
         return self.transport.network
+
+    @cached_property
+    def excesses(self) -> list[Term]:
+        """The convex functions of all constraints."""
+        return [excess for constraint in self.constraints for excess in constraint.excesses]
 
     def under(self, ceiling: Ceiling | None) -> "ModelLayout":
         """This layout, without what the ceiling bars."""
@@ -170,9 +172,7 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
     if presolve and loadings.nnz and transport.bound_set.norm in (None, math.inf):
         loadings = _loadings_that_matter(transport, allowed)
     settled = presolve & (allowed.sum(axis=1) == 1)
-    return ModelLayout(
-        formulation, transport, problem.terms, problem.rows, problem.excesses, allowed, settled, loadings
-    )
+    return ModelLayout(formulation, transport, problem.terms, problem.constraints, allowed, settled, loadings)
 
 
 def _undominated_choices(transport: Transport) -> np.ndarray:

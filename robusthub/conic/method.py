@@ -47,7 +47,7 @@ class ConicMethod:
         self._protecting = lay_out(problem, formulation, settings.presolve)
         self._at_forecast = self._protecting
         if problem.excesses:
-            self._at_forecast = replace(self._protecting, excesses=problem.at_forecast().excesses)
+            self._at_forecast = replace(self._protecting, constraints=problem.at_forecast().constraints)
         self._widest = self._protecting.under(first_ceiling(problem.transport))
         self._relaxation: Relaxation | None = None
         if settings.solver != "CLARABEL":  # Which takes every model here.

@@ -6,6 +6,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+import pandas as pd
 
 from ..constraints import Constraints, split_constraints
 from ..constraints.argument import Limit
@@ -19,8 +20,10 @@ from ..support.display import count
 from ..support.run import Run
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
+from . import reading
 from .audit import Audit, allowed_error, doubt_of_costs
 from .ceiling import HEADROOM, Ceiling, first_ceiling
+from .family import Family
 from .layout import lay_out
 from .settings import FLOW_FORMULATIONS, pick_formulation
 from .solvers import SolverFailure, require, run_solver
@@ -39,6 +42,21 @@ class Model:
         The (n, k) variable: nodes by hubs, in the network's order.
     budget
         A ``cvxpy.Parameter``: set its ``value`` and solve again. Without a set it has no effect.
+    scale
+        What 1 of the problem's objective is in the user's units.
+    formulation
+        Its name, such as "lp3".
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> model = rh.formulate(network, constraints=rh.Capacity({"Paris": 9000}))
+    >>> list(model.variables)
+    ['x', 'flow', 'shared']
+    >>> bound = model.solve()
+    >>> bool(model.duals()["capacity"]["Paris"] > 0)
+    True
     """
 
     problem: Any
@@ -52,6 +70,8 @@ class Model:
     _limits: tuple[Limit, ...] = ()
     _statement: Statement | None = None
     _criterion: str = "worst"
+    #: The copy that the last solve took in the model's place, and the statement of it.
+    _solved_copy: tuple[Any, Statement] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if objective := state.pop("_objective", None):  # Versions 0.1 and 0.2 kept both in one member.
@@ -59,11 +79,28 @@ class Model:
         vars(self).update(state)
 
     def solve(self, solver: str | None = None, **solver_options: Any) -> float:
-        """Solve, and return the optimal value in the user's units. By default on Clarabel, or HiGHS if integer.
+        """Solve the model. Where some costs are huge, a copy that bars them is solved in its place, with the same x.
 
-        Where some costs are huge, a copy of the model that bars them is solved in its place, with the same ``x``.
-        Raises `SolveError` unless the solver reports an optimum that stands up to checking.
+        Parameters
+        ----------
+        solver
+            Any that CVXPY has installed. By default Clarabel, or HiGHS for an integer model.
+        **solver_options
+            The solver's own settings.
+
+        Returns
+        -------
+        float
+            The optimal value, in the user's units.
+
+        Raises
+        ------
+        InputError
+            If the solver is missing, or cannot take the model.
+        SolveError
+            Unless the solver reports an optimum that stands up to checking. `InfeasibleError` if there is none.
         """
+        self._solved_copy = None
         integer = self.problem.is_mixed_integer()
         posed = pose(self._network, self._uncertainty, self._limits, self._criterion).at(float(self.budget.value))
         solver = checks.instance(solver or ("HIGHS" if integer else "CLARABEL"), "solver", str).upper()
@@ -93,6 +130,85 @@ class Model:
             _refuse(solver, audit.doubt_of_low_value(value, is_exact, error) or audit.doubt_of_high_value(value, error))
         return value
 
+    @property
+    def variables(self) -> dict[str, Any]:
+        """The CVXPY variables by name. docs/models.md lists the names."""
+        return {each.name: each.item for each in reading.variables_of(self.problem, self._families)}
+
+    @property
+    def constraints(self) -> dict[str, Any]:
+        """The CVXPY constraints by name. Those that you gave in CVXPY are "added", "added_2" and so on."""
+        return {each.name: each.item for each in reading.constraints_of(self.problem, self._families)}
+
+    def values(self) -> dict[str, pd.Series]:
+        """The variables after a solve.
+
+        Returns
+        -------
+        dict
+            By name, a Series in the user's units, labelled by node and hub.
+
+        Raises
+        ------
+        InputError
+            If the model has not been solved.
+        """
+        problem, families, _ = self._as_solved()
+        return reading.values_of(reading.variables_of(problem, families), self._network)
+
+    def duals(self) -> dict[str, pd.Series]:
+        """The shadow prices after a solve: by how much the optimum falls when a right-hand side rises by 1.
+
+        Returns
+        -------
+        dict
+            By the name of each equality and inequality, a Series in the user's units, labelled by node and hub. That
+            of "capacity" is the saving for one more unit of demand that a hub may handle.
+
+        Raises
+        ------
+        InputError
+            If the model has not been solved, or is integer.
+        """
+        problem, families, scale = self._as_solved()
+        constraints = reading.constraints_of(problem, families)
+        # The duals of added constraints are kept at this model's own scale.
+        constraints = [
+            each._replace(unit=scale / self.scale) if each.name.startswith("added") else each for each in constraints
+        ]
+        return reading.duals_of(constraints, scale, self._network)
+
+    def write(self, path: Any) -> None:
+        """Write the model, at its present budget, for another solver. It solves nothing.
+
+        The file's optimum is in the user's units. Labels become safe names, with a key in the file's first lines.
+
+        Parameters
+        ----------
+        path
+            Ending in ``.mps`` for a linear model, in ``.lp`` for one that may also have second-order cones, or in
+            ``.cbf`` for any.
+
+        Raises
+        ------
+        InputError
+            If the path cannot be written, or its format cannot hold one of the model's cones.
+        """
+        posed = pose(self._network, self._uncertainty, None, self._criterion).at(float(self.budget.value))
+        pick_formulation(self.formulation, posed.transport, robust=False)
+        reading.write(path, self.problem, self.scale, self._families, self._network)
+
+    @property
+    def _families(self) -> tuple[Family, ...]:
+        return self._statement.families if self._statement else ()
+
+    def _as_solved(self) -> tuple[Any, tuple[Family, ...], float]:
+        """The problem that the last solve took, its families, and the unit of its objective."""
+        if self._solved_copy is None:
+            return self.problem, self._families, self.scale
+        problem, statement = self._solved_copy
+        return problem, statement.families, statement.scale
+
     def _intact_statement(self) -> Statement | None:
         """Our part of the model, unless an extension has changed it."""
         return self._statement if self._statement and self._statement.is_intact_in(self.problem) else None
@@ -118,6 +234,7 @@ class Model:
         self.problem._value = value / self.scale
         for dual in (dual for row in added for dual in row.dual_variables if dual.value is not None):
             dual.save_value(dual.value * barring.scale / self.scale)
+        self._solved_copy = copy, barring
         return value, barring.scale
 
     def _doubt_of_infeasibility(self, solver: str, options: dict[str, Any]) -> str:
@@ -146,6 +263,10 @@ def formulate(
 
     Parameters
     ----------
+    network
+        The demand, the costs and the hubs.
+    uncertainty
+        A set, for the robust counterpart.
     formulation
         Without a set: "lp1", "lp2", "lp2prime" or "lp3" (the default). With one: "uniform" (the default
         for equal inter-hub costs and a monotone set) or "lp1" (always valid). With `UncertainCosts`: as without
@@ -156,6 +277,25 @@ def formulate(
         As for `solve`, but a function may return any CVXPY constraints. ``budget`` drives a protected `Capacity` too.
     criterion
         As for `solve`. Each hub's overflow is a cone of the model.
+
+    Returns
+    -------
+    Model
+
+    Raises
+    ------
+    InputError
+        If the formulation does not hold for this network and set.
+    SolveError
+        If the model would not fit in memory.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, _ = rh.datasets.example()
+    >>> bound = rh.formulate(network, formulation="lp3").solve()
+    >>> bound <= rh.solve(network).cost
+    True
     """
     network = as_network(network)
     uncertainty = None if uncertainty is None else as_set(uncertainty, network)

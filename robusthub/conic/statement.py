@@ -3,8 +3,10 @@
 from typing import Any, NamedTuple
 
 import cvxpy as cp
+import numpy as np
 
 from .expressions import ModelExpressions
+from .family import Family
 from .layout import ModelLayout
 
 
@@ -17,6 +19,8 @@ class Statement(NamedTuple):
         The constraints that say which x are feasible.
     on_costs
         Those that define the cost. Every x meets them, with some values of the other variables.
+    families
+        The variables and the constraints again, by name.
     """
 
     x: Any
@@ -24,6 +28,7 @@ class Statement(NamedTuple):
     on_choices: list[Any]
     on_costs: list[Any]
     scale: float
+    families: tuple[Family, ...] = ()
 
     def problem(self, added: list[Any]) -> Any:
         """The CVXPY problem, with these further constraints."""
@@ -51,5 +56,19 @@ def state(layout: ModelLayout, x: Any, budget: Any) -> Statement:
     cost = model.cost.worst_case(budget)
     for term in model.terms:
         cost = cost + cp.pos(term.worst_case(budget))
-    within_limits = [excess.worst_case(budget) <= 0 for excess in model.excesses]
-    return Statement(x, cost, model.on_choices + within_limits, model.on_costs, model.units.objective)
+    on_choices, worst_cases = list(model.on_choices), (excess.worst_case(budget) for excess in model.excesses)
+    for constraint in layout.constraints:
+        if sizes := [excess.size for excess in constraint.excesses]:
+            hubs = None if constraint.hubs is None else {"hub": np.array(constraint.hubs)}
+            within_limits = cp.hstack([next(worst_cases) for _ in sizes]) <= 0
+            on_choices.append(Family(constraint.name, within_limits, hubs, np.array(sizes)))
+    nodes, hubs_of_x = np.indices(x.shape).reshape(2, -1)
+    families = (Family("x", x, {"node": nodes, "hub": hubs_of_x}), *model.variables, *on_choices, *model.on_costs)
+    return Statement(
+        x,
+        cost,
+        [rows.item for rows in on_choices],
+        [rows.item for rows in model.on_costs],
+        model.units.objective,
+        families,
+    )

@@ -21,10 +21,15 @@ class Constraint:
     A subclass gives its `rows`, its `excesses`, or both, and every method then takes it. `holds` has the last word.
     """
 
+    #: What a model calls it, and the position of the hub of each row and each excess, if they have hubs.
+    name = "rows"
+    hubs: Sequence[int] | None = None
     #: Linear rows that every feasible allocation meets.
     rows: LinearRows | None = None
     #: Whether it rules out more allocations as the budget grows.
     is_protected = False
+    #: Whether its excesses, where it has any, ask all that its rows do. A model then leaves the rows out.
+    excesses_imply_rows = False
 
     @property
     def excesses(self) -> Sequence[Term]:

@@ -26,7 +26,7 @@ class Conflicts:
         both = stacked([rows, given])
         assert both is not None
         self._allowed = allowed
-        self._matrix, self._upper = both.scaled(len(allowed))
+        self._matrix, self._upper, _ = both.scaled(len(allowed))
         self._lower = np.where(both.equal, self._upper, -np.inf)
         self._rows, self._given = np.split(np.arange(len(both.limit)), [len(rows.limit)])
 

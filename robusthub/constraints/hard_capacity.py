@@ -24,8 +24,11 @@ from .shortfalls import Count
 class HardCapacity(Constraint):
     """Its rows hold the loads at the forecast. If it is protected, its excesses hold them over the set."""
 
+    name = "capacity"
+    excesses_imply_rows = True
+
     def __init__(self, network: Network, limits: HubLimits) -> None:
-        self.network, self.limits = network, limits
+        self.network, self.limits, self.hubs = network, limits, limits.limited_hubs
         self.is_protected = limits.protected
         self._by_node = node_loads(network.demand, limits.counts)
         at_hub = sparse.eye_array(len(network.hubs), format="csr")[limits.limited_hubs]

@@ -40,12 +40,13 @@ class LinearRows:
             return True
         return bool((excess <= rounding_share(n) * (self._sizes @ x + abs(self.limit))).all())
 
-    def scaled(self, n: int) -> tuple[sparse.csr_array, np.ndarray]:
-        """The matrix and the limits for a solver: each row with a largest entry of 1. There are n nodes."""
+    def scaled(self, n: int) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """For a solver, the matrix and the limits of n nodes divided by each row's largest entry; and that entry."""
         size = self._sizes.max(axis=1).toarray().ravel()
         size[size == 0] = 1
+        matrix = sparse.csr_array(sparse.diags_array(1 / size) @ self.matrix)
         # No such row can pass n in size, so a limit beyond that says no more than 2 n does.
-        return sparse.csr_array(sparse.diags_array(1 / size) @ self.matrix), (self.limit / size).clip(-2 * n, 2 * n)
+        return matrix, (self.limit / size).clip(-2 * n, 2 * n), size
 
 
 def stacked(parts: Iterable[LinearRows | None]) -> LinearRows | None:

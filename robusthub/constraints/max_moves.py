@@ -92,6 +92,8 @@ def _closed(hubs: list[Any], network: Network) -> list[Any]:
 class MoveLimit(Constraint):
     """One row: the sum of x over the hubs that are not ``today``'s is at most ``most``."""
 
+    name = "max_moves"
+
     def __init__(self, network: Network, today: np.ndarray, most: int) -> None:
         self._allowed, self.today, self.most = network.allowed, today, most
         is_move = np.arange(len(network.hubs)) != today[:, None]
