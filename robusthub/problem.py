@@ -88,7 +88,7 @@ class Problem:
     @property
     def protects_loads(self) -> bool:
         """Whether, at this budget, a constraint asks more than it does at the forecast."""
-        return self.has_protected_limits and self.load_budget > 0 and self.demands.loadings.nnz > 0
+        return self.has_protected_limits and self.load_budget > 0 and self.demands.is_uncertain
 
     @property
     def costs_are_lines(self) -> bool:

@@ -39,7 +39,7 @@ class HardCapacity(Constraint):
 
     def over(self, demands: BoundSet) -> Self:
         changed = copy.copy(self)
-        changed._demands = demands if self.is_protected and demands.loadings.nnz else None
+        changed._demands = demands if self.is_protected and demands.is_uncertain else None
         return changed
 
     @property
@@ -50,7 +50,7 @@ class HardCapacity(Constraint):
     @property
     def excesses(self) -> Sequence[Excess]:
         limits, demands = self.limits, self._guarded
-        if demands is None or not demands.loads(limits.counts).loadings.count_nonzero():
+        if demands is None or not demands.loads(limits.counts).is_uncertain:
             return ()
         return [Excess(demands, limits.counts, hub, limits.limit[hub]) for hub in limits.limited_hubs]
 

@@ -41,10 +41,10 @@ class Count:
         """(n,) loads, at the forecast or at the demand that is worst for these nodes together."""
         if self.demands is None:
             return self.by_node
-        loadings = self.demands.loads(self.counts).loadings
-        if not loadings.nnz:
+        loads = self.demands.loads(self.counts)
+        if not loads.is_uncertain:
             return self.by_node
-        return self.by_node + self.demands.uncertainty.worst_shift(loadings @ nodes.astype(float)) @ loadings
+        return self.by_node + loads.worst_change(nodes.astype(float), self.demands.uncertainty)
 
     @property
     def _is_too_late(self) -> bool:

@@ -52,11 +52,11 @@ def polish(problem: Problem, chosen: np.ndarray, run: Run, most_nominal: float =
     chosen = chosen.copy()
     nominal, protection = problem.cost_parts(chosen)
     cost, improved = nominal + protection, True
-    while improved:
+    while improved and not run.stopped:
         candidates = problem.network.allowed
         if most_nominal < math.inf:
             candidates = least_changes(problem.at_forecast(), chosen) <= most_nominal - nominal
-            if not candidates.any():
+            if not candidates.any() or run.stopped:
                 break
         change = least_changes(problem, chosen)
         moves = np.argwhere(candidates & (change < -TIE * cost))

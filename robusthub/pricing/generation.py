@@ -90,7 +90,7 @@ class Generation:
         """A round passes over all lanes a few times for each shift, and for each column in the mix."""
         transport = self._goal.problem.transport
         passes = 3 if transport.is_nominal else 3 * (1 + len(self._shifts.changes) + np.count_nonzero(self.shares))
-        return OVERHEAD + transport.loadings.nnz + int(passes) * transport.network.demand.size
+        return OVERHEAD + transport.n_loadings + int(passes) * transport.network.demand.size
 
     def _is_good_enough(self) -> bool:
         if max(self.bound, 0.0) >= self._goal.cutoff:

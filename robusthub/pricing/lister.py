@@ -33,7 +33,7 @@ class Lister:
             return False
         allocations = Listing(ascent, _listed_rows(ascent.table, generation, priced))
         most_steps = run.steps + self._steps
-        steps_an_offer = 100_000 + problem.network.demand.size + problem.transport.loadings.nnz
+        steps_an_offer = 100_000 + problem.network.demand.size + problem.transport.n_loadings
         while (chosen := allocations.next(goal.cutoff - priced.offset, run, most_steps)) is not None:
             if (
                 not problem.terms

@@ -105,14 +105,14 @@ class Shifts:
         usage = np.zeros(transport.forecast.size)
         for at in np.flatnonzero(shares):
             usage += shares[at] * transport.usage(columns[at].chosen)
-        exposure = transport.loadings @ usage
+        exposure = transport.exposure(usage)
         shift = transport.uncertainty.worst_shift(exposure)
         protection = float(np.einsum("m,m", shift, exposure))
         if protection <= self.protection(np.einsum("dl,l->d", self.changes, usage)) + tolerance:
             return protection, False
         if self.radius is not None:
             shift = self._orthonormal(shift)
-        self.changes = np.vstack([self.changes, shift @ transport.loadings])
+        self.changes = np.vstack([self.changes, transport.change(shift)])
         return protection, True
 
     def make_room(self, weights: np.ndarray) -> None:

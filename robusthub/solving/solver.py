@@ -120,7 +120,8 @@ class Solver:
             raise _none_found(stop.note)
         chosen = park_idle_nodes(problem, best.chosen)
         if best.gap > self.settings.tolerance:
-            best.raise_bound(problem.transport.floor(chosen))
+            transport = problem.transport
+            best.raise_bound((transport.at(0) if stopped else transport).floor(chosen))
         solution = costed(problem, chosen).replace(lower_bound=best.bound, method=method, fractional=best.fractional)
         if solution.lower_bound > solution.cost * (1 + 1e-7):
             raise SolveError(

@@ -12,7 +12,7 @@ from ..network import Network
 from ..support import checks
 from ..uncertainty import NormBall, UncertaintySet
 from ..uncertainty.norms import norm
-from .loads import Loads
+from .loads import Loads, loadings_by_node, loads_of_ball
 
 #: What stands for the set where there is none.
 CERTAIN = NormBall(0, 0)
@@ -23,14 +23,37 @@ class Structure:
     """What is known of a set on one network, whatever the budget. Each part is worked out once."""
 
     network: Network
-    loadings: sparse.csr_array
-    norm: float | None
+    uncertainty: UncertaintySet | None
     of_costs: bool
     loads: dict[str, Loads] = field(default_factory=dict)
 
     @cached_property
+    def norm(self) -> float | None:
+        return pooling_norm(self.uncertainty or CERTAIN)
+
+    @cached_property
+    def loadings(self) -> sparse.csr_array:
+        if self.uncertainty is None:
+            return sparse.csr_array((0, self.network.demand.size))
+        return (self.uncertainty.cost_loadings if self.of_costs else self.uncertainty.loadings)(self.network)
+
+    @cached_property
+    def is_uncertain(self) -> bool:
+        return self.loadings.nnz > 0 if self._ball_sigma is None else bool(self._ball_sigma.any())
+
+    @cached_property
+    def _ball_sigma(self) -> np.ndarray | None:
+        """Its sigma, if the set has a ball's own loadings. On a large network these then need never be built."""
+        ball = self.uncertainty
+        if not isinstance(ball, NormBall) or type(ball).loadings is not NormBall.loadings or self.norm is None:
+            return None
+        return np.ascontiguousarray(np.broadcast_to(ball.sigma, self.network.demand.shape))
+
+    @cached_property
     def lane_sigma(self) -> np.ndarray | None:
         """(n, n) sigma, if the protection is a multiple of ``||sigma * f||_q`` for route costs f."""
+        if self._ball_sigma is not None:
+            return self._ball_sigma
         lanes = self.loadings.indices
         if self.norm is None or self.of_costs or np.diff(self.loadings.indptr).max(initial=0) > 1:
             return None
@@ -64,10 +87,9 @@ class BoundSet:
     def __init__(self, network: Network, uncertainty: UncertaintySet | None = None, of_costs: bool = False) -> None:
         self.is_given = uncertainty is not None
         self.uncertainty = uncertainty or CERTAIN
-        loadings = sparse.csr_array((0, network.demand.size))
-        if uncertainty:
-            loadings = uncertainty.cost_loadings(network) if of_costs else uncertainty.loadings(network)
-        self._structure = Structure(network, loadings, pooling_norm(self.uncertainty), of_costs)
+        self._structure = Structure(network, uncertainty, of_costs)
+        #: Whether the set moves anything, at a budget above 0.
+        self.is_uncertain = self._structure.is_uncertain
         self._is_unbounded = False
 
     @property
@@ -82,7 +104,7 @@ class BoundSet:
     @property
     def is_certain(self) -> bool:
         """Whether the set holds the forecast alone."""
-        return self.budget == 0 or self.loadings.nnz == 0
+        return self.budget == 0 or not self.is_uncertain
 
     @property
     def norm(self) -> float | None:
@@ -130,9 +152,12 @@ class BoundSet:
 
     def loads(self, counts: str) -> Loads:
         """The hubs' loads, for one way of counting. They serve at every budget."""
-        known = self._structure.loads
+        known, network = self._structure.loads, self._structure.network
         if counts not in known:
-            known[counts] = Loads(self._structure.network, counts, self.loadings, self.norm)
+            if self.is_uncertain and self.norm and self.lane_sigma is not None:
+                known[counts] = loads_of_ball(network, counts, self.lane_sigma, self.norm)
+            else:
+                known[counts] = Loads(network, counts, loadings_by_node(self.loadings, counts, self.norm), self.norm)
         return known[counts]
 
     def worst_loads(self, counts: str, chosen: np.ndarray) -> np.ndarray:

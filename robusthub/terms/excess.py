@@ -49,9 +49,9 @@ class Excess(Term):
         """The excess at the forecast, and the protection of the load."""
         at_hub = chosen == self.hub
         at_forecast = float(self.loads.by_node[at_hub].sum()) - self.limit
-        if self.is_nominal:
+        if self.is_nominal or not self.loads.is_uncertain:
             return at_forecast, 0.0
-        return at_forecast, self.demands.uncertainty.protection(self.loads.exposure(at_hub.astype(float)))
+        return at_forecast, self.loads.protection_of(at_hub, self.demands.uncertainty)
 
     def tangent(self, x: np.ndarray) -> Plane:
         return Plane(self.loads.by_node + self.protection_by_node(x), -self.limit, self.hub)
@@ -59,10 +59,10 @@ class Excess(Term):
     def protection_by_node(self, x: np.ndarray) -> np.ndarray:
         """(n,) weights whose sum over any nodes is at most their protection, and is as large as can be at x."""
         loads, shares = self.loads, x[:, self.hub]
-        if self.is_nominal or not loads.loadings.nnz:
+        if self.is_nominal or not loads.is_uncertain:
             return np.zeros(len(shares))
         if loads.sizes is None:
-            return loads.change(self.demands.uncertainty.worst_shift(loads.exposure(shares)))
+            return loads.worst_change(shares, self.demands.uncertainty)
         # The nodes vary independently, so the protection is submodular. Its convex envelope comes from adding the
         # nodes one by one, largest share first (Edmonds). Between allocations that is stronger than any one demand.
         order, q = np.argsort(-shares, kind="stable"), self.demands.norm
@@ -80,7 +80,7 @@ class Excess(Term):
         """Under a 2-norm the excess has that form. Where nodes vary independently, other norms serve too."""
         loads, q = self.loads, self.demands.norm
         at_forecast = HubNorm(self.hub, loads.by_node, self.limit)
-        if self.is_nominal or not loads.loadings.count_nonzero():
+        if self.is_nominal or not loads.is_uncertain:
             return at_forecast
         if q is None or (q != 2 and loads.sizes is None) or q > LARGEST_POWER:
             return None
@@ -90,7 +90,7 @@ class Excess(Term):
     def expression(self, x: Any) -> Uncertain:
         loads, at_hub = self.loads, x[:, self.hub]
         at_forecast = loads.by_node @ at_hub - self.limit
-        if not loads.loadings.count_nonzero():
+        if not loads.is_uncertain:
             return Uncertain(at_forecast)
         sizes = abs(loads.loadings).sum(axis=1)
         unit = float(sizes[sizes > 0].mean())  # Keeps the exposure's entries near 1.

@@ -9,6 +9,7 @@ from ..network import Network, access_costs, route_costs
 from ..uncertainty import UncertaintySet
 from .base import Tangent
 from .bound_set import BoundSet
+from .lane_sums import cost_and_risk
 
 
 class Transport:
@@ -33,6 +34,11 @@ class Transport:
     @property
     def loadings(self) -> sparse.csr_array:
         return self.bound_set.loadings
+
+    @property
+    def n_loadings(self) -> int:
+        """About how many numbers an `exposure` is made from."""
+        return 0 if self.is_nominal else self.loadings.nnz if self.bound_set.lane_sigma is None else self.forecast.size
 
     @property
     def is_nominal(self) -> bool:
@@ -70,8 +76,14 @@ class Transport:
 
     def cost_parts(self, chosen: np.ndarray) -> tuple[float, float]:
         """The nominal cost, and the protection that the worst case adds to it."""
+        if self.is_nominal:
+            return cost_and_risk(self.network, chosen)
+        bound_set = self.bound_set
+        if bound_set.norm and bound_set.lane_sigma is not None:
+            nominal, risk = cost_and_risk(self.network, chosen, bound_set.lane_sigma, bound_set.norm)
+            return nominal, bound_set.radius * risk
         usage = self.usage(chosen)
-        protection = 0.0 if self.is_nominal else self.uncertainty.protection(self.loadings @ usage)
+        protection = self.uncertainty.protection(self.loadings @ usage)
         # einsum, since a threaded BLAS rounds differently in a worker than in the main process.
         return float(np.einsum("l,l", self.forecast, usage)), protection
 
@@ -87,7 +99,17 @@ class Transport:
         """The point of the set that costs most at some usage."""
         if self.is_nominal:
             return self.forecast
-        return self.forecast + self.uncertainty.worst_shift(self.loadings @ usage) @ self.loadings
+        return self.forecast + self.change(self.uncertainty.worst_shift(self.exposure(usage)))
+
+    def exposure(self, usage: np.ndarray) -> np.ndarray:
+        """The loadings times some usage. For a ball it has an entry for every lane."""
+        sigma = self.bound_set.lane_sigma
+        return self.loadings @ usage if sigma is None else sigma.ravel() * usage
+
+    def change(self, shift: np.ndarray) -> np.ndarray:
+        """How a shift, with the entries of the `exposure`, moves the forecast."""
+        sigma = self.bound_set.lane_sigma
+        return shift @ self.loadings if sigma is None else sigma.ravel() * shift
 
     def tangent_at(self, point: np.ndarray) -> Tangent:
         """The cost at one point of the set."""
@@ -98,11 +120,15 @@ class Transport:
     def active_lanes(self) -> np.ndarray:
         """(n, n) mask of the lanes that have demand or uncertainty."""
         active = self.network.demand > 0
+        if self.bound_set.is_uncertain and self.bound_set.lane_sigma is not None:
+            return active | (self.bound_set.lane_sigma > 0)
         active.ravel()[self.loadings.indices] = True
         return active
 
     def idle_nodes(self) -> np.ndarray:
         """(n,) mask of the nodes that no such lane touches."""
+        if self.network.demand.sum(axis=1).all():
+            return np.zeros(len(self.network.nodes), dtype=bool)
         active = self.active_lanes()
         return np.asarray(~(active.any(axis=0) | active.any(axis=1)))
 
