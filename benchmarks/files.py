@@ -1,4 +1,4 @@
-"""Reading a shipment log, with a timestamp, two of 300 depots and a weight in each row; and a large matrix."""
+"""Reading a shipment log, with a timestamp, two depots and a weight in each row; and a large matrix."""
 
 import tempfile
 from collections.abc import Callable
@@ -14,14 +14,13 @@ import robusthub as rh
 
 from .measure import Rows, apart, off, peak_megabytes, ratio, seconds, timed
 
-DEPOTS = [f"Depot {at}" for at in range(300)]
 MATRIX_NODES = 5_000
 
 
-def _write_log(path: Path, rows: int) -> None:
-    rng = np.random.default_rng(0)
-    times = np.datetime64("2024-01-01T00:00:00") + np.sort(rng.integers(0, 364 * 86400, rows))
-    ends = {end: pa.array(DEPOTS).take(rng.integers(len(DEPOTS), size=rows)) for end in ("origin", "destination")}
+def _write_log(path: Path, rows: int, nodes: int = 300, days: int = 364) -> None:
+    rng, depots = np.random.default_rng(0), pa.array([f"Depot {at}" for at in range(nodes)])
+    times = np.datetime64("2024-01-01T00:00:00") + np.sort(rng.integers(0, days * 86400, rows))
+    ends = {end: depots.take(rng.integers(nodes, size=rows)) for end in ("origin", "destination")}
     _write(path, {"date": times, **ends, "weight": rng.lognormal(3, 1, rows).round(2)})
 
 
@@ -41,17 +40,26 @@ def _tables(path: Path) -> float:
     return rh.read_tables(path, coordinates=places).demand.sum()
 
 
-def _history(path: Path) -> float:
-    return rh.read_history(path, period="week").demands.sum()
+def _history(path: Path, period: str = "week") -> float:
+    history = rh.read_history(path, period=period)
+    return history.mean.to_numpy().sum() * len(history)
+
+
+def _history_by_day(path: Path) -> float:
+    return _history(path, "day")
 
 
 def _pandas_lanes(path: Path) -> float:
     return pd.read_csv(path, engine="pyarrow").groupby(["origin", "destination"])["weight"].sum().sum()
 
 
-def _pandas_weeks(path: Path) -> float:
+def _pandas_weeks(path: Path, frequency: str = "W") -> float:
     log = pd.read_csv(path, engine="pyarrow")
-    return log.groupby([log["date"].dt.to_period("W"), "origin", "destination"])["weight"].sum().sum()
+    return log.groupby([log["date"].dt.to_period(frequency), "origin", "destination"])["weight"].sum().sum()
+
+
+def _pandas_days(path: Path) -> float:
+    return _pandas_weeks(path, "D")
 
 
 def _pandas_matrix(path: Path) -> float:
@@ -67,7 +75,7 @@ def _row(what: str, path: Path, read: Callable[[Path], float], peer: Callable[[P
     (ours, total), (theirs, reference) = timed(read, path), timed(peer, path)
     return {
         "File": what,
-        "Reader": f"`read{read.__name__}`",
+        "Reader": "`read_tables`" if read is _tables else "`read_history`",
         "Time": seconds(ours),
         "pandas": seconds(theirs),
         "Times pandas": ratio(ours / theirs),
@@ -85,6 +93,9 @@ def reading() -> Rows:
             _write_log(path, count)
             rows.append(_row(f"Log of {count:,} rows", path, _tables, _pandas_lanes))
             rows.append(_row(f"Log of {count:,} rows", path, _history, _pandas_weeks))
+        for count, days in (100_000, 73), (1_000_000, 730):
+            _write_log(path, count, 1000, days)
+            rows.append(_row(f"Log of {count:,} rows, 1,000 nodes by {days} days", path, _history_by_day, _pandas_days))
         _write_matrix(path, MATRIX_NODES)
         rows.append(_row(f"Matrix of {MATRIX_NODES:,} nodes", path, _tables, _pandas_matrix))
     return rows

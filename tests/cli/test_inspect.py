@@ -56,7 +56,7 @@ def test_the_readers_options_hold():
         (",Ash,Elm\nAsh,0,4\nElm,,0\n", "--as distance", "1 lane, distance from 0.00 to 4.00."),
         ("from,to,km\nAsh,Elm,40\n", "", "3 km numbers distance"),
         ("land,name,lat,lon\nBE,Ash,50.1,4.2\nBE,Elm,51.3,5.9\n", "", "Elm 51.3 5.9"),
-        ('name,lat_lon\nAsh,"50.1,4.2"\n', "", "2 lat_lon text latitude and longitude"),
+        ('name,lat_lon\nAsh,"50.1,4.2"\n', "", "2 lat_lon numbers latitude and longitude"),
         ("node,hub\nAsh,Elm\n", "", "It pairs nodes with hubs, as --allocation and --allowed do."),
         ("date,from,to\n01/02/2025,Ash,Elm\n", "", "1 row, 1 lane, total demand 1.00."),
     ],

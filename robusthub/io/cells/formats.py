@@ -134,9 +134,7 @@ def _plain(content: bytes, name: str, part: str | None, dialect: Dialect) -> She
     if content.startswith(b"PAR1\x15"):
         return from_parquet(content, name)
     content = as_utf8(content, name, dialect)
-    if content.startswith(b"```"):  # Copied from a page, with its fence.
-        content = re.sub(rb"(?m)^```\w* *$", b"", content)
-    if re.match(rb'\s*(\[\s*[\[{\]]|\{\s*["}])', content):
+    if re.match(rb'(?:\s*//.*\n)*\s*(\[\s*[\[{\]]|\{\s*["}])', content):
         return from_json(content.decode(), name)
     if re.search(rb"(?m)^\s*<(NUMBER OF ZONES|END OF METADATA)>", content[:2000]):
         return from_tntp(content.decode(), name)

@@ -19,7 +19,7 @@ def from_json(text: str, name: str) -> Sheet:
     """Records: a list of objects, perhaps inside another object, or an object on each line."""
     document = _parsed(text, name)
     records, form = _records(document, name), "JSON"
-    if all(record.get("type") == "Feature" and "geometry" in record for record in records):
+    if any(record.get("type") == "Feature" for record in records) and all("geometry" in each for each in records):
         axes = _axes(document)
         records, form = [_point(feature, axes, f"{name}, row {at}") for at, feature in enumerate(records, 1)], "GeoJSON"
     records = list(map(_flat, records))

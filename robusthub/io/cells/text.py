@@ -46,6 +46,8 @@ def as_utf8(content: bytes, name: str, dialect: Dialect) -> bytes:
         raise InputError(f"{name}: this is not a text file. Save it as CSV or xlsx.")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if content.startswith(b"```"):  # Copied from a page, with its fence.
+        content = re.sub(rb"(?m)^```\w* *$", b"", content)
     return content.rstrip(b"\x1a")
 
 

@@ -45,7 +45,7 @@ _OTHER_QUANTITY = re.compile(
     r".*(duration|delay|distance|price|category|minutes|seconds|type)s?|(air|travel|elapsed|trip|ride|lead)time"
     r"|(air)?fares?|costs?|fees?|tips?|tolls?|tax|(sur)?charges?|tariff|class|kind|status|mode|model|group|flag|priority"
     r"|rating|score|rank|gender|age|speed|mph|kmh|temp|temperature|hours?|hrs|mins?|secs?|days|late|wait|stops"
-    r"|length|elapsed|weekday|dauer|durée|flight|percent(age)?|pct|share|ratio|rate|factor|usd|eur|gbp"
+    r"|length|elapsed|weekday|dauer|durée|flight|percent(age)?|pct|share|ratio|rate|factor|limit|level|usd|eur|gbp"
     r"|dist|km|kilomet(re|er)s|miles|mileage|gate|phone|sku|(?!paid|.*[ulc]id$).{3,}id"
 )
 _SIGNS = str.maketrans({"%": " percent ", "$": " usd ", "€": " eur ", "£": " gbp ", "/": " per "})
@@ -65,10 +65,10 @@ class Heading(Enum):
 
 def heading_of(heading: object, kind: str) -> Heading:
     """What a heading says, to one who looks for the "demand", the "distance" or the "sigma"."""
-    said = words(str(heading).translate(_SIGNS))
+    text = " ".join(words(str(heading).translate(_SIGNS))).replace("flow rate", "flow")
+    said = text.split()
     nouns, vague = set(_NOUNS[kind].split()), set(_VAGUE[kind].split())
     rest = {word for word in said if not word.isdigit()} - {*_BESIDE_ANY.split(), *_BESIDE[kind].split()}
-    text = " ".join(said)
     # A "weight class" and a "weight per parcel" have known words, but are no weights to add up.
     is_whole = rest <= nouns | vague and not re.search(r"class$|per (?!hour|day|week|month|year)", text)
     if is_whole and nouns & set(said):
@@ -83,7 +83,7 @@ def heading_of(heading: object, kind: str) -> Heading:
     if kind == "demand" and any(map(_OTHER_QUANTITY.fullmatch, own.split())) and not _LIKELY_KEY.fullmatch(own):
         return Heading.OTHER_QUANTITY
     if nouns & set(own.split()):
-        return Heading.PARTLY_KNOWN
+        return Heading.PARTLY_KNOWN if len(rest - nouns) <= 2 and "index" not in rest else Heading.UNKNOWN
     return Heading.LIKELY_KEY if _LIKELY_KEY.fullmatch(own) else Heading.UNKNOWN
 
 
@@ -109,21 +109,20 @@ def value_column(rows: Records, kind: str, dialect: Dialect, taken: Collection[i
     def headed(*kinds: Heading) -> list[int]:
         return [at for at in said if said[at] in kinds]
 
-    found = headed(Heading.KNOWN, Heading.PARTLY_KNOWN) or headed(Heading.VAGUE)
-    if len(found) == 1 and said[found[0]] is Heading.KNOWN:
-        return found[0]
-    if found:
-        rivals = found if said[found[0]] is Heading.VAGUE else sorted(found + headed(Heading.UNKNOWN))
-    else:
-        rivals = headed(Heading.UNKNOWN, Heading.OTHER_QUANTITY)
+    rivals = (
+        headed(Heading.KNOWN, Heading.PARTLY_KNOWN)
+        or headed(Heading.VAGUE)
+        or headed(Heading.UNKNOWN, Heading.OTHER_QUANTITY)
+    )
     if not rivals and is_demand and (any(rows.headings) or not free):
         _notice_counting(rows, [at for at in free if _could_be_amounts(rows, at, kind, min(taken))])
         return None
-    if len(rivals) != 1 or (said[rivals[0]] is Heading.OTHER_QUANTITY and kind != "sigma"):
+    if len(rivals) != 1 or said[rivals[0]] is Heading.OTHER_QUANTITY:
         raise rows.undecided(rivals, name, or_count)
     [column] = rivals
     is_alone = headed(Heading.VAGUE, Heading.UNKNOWN, Heading.PARTLY_KNOWN) == rivals
-    if not is_alone or (is_demand and said[column] is not Heading.VAGUE):
+    # A log needs no amounts, but a table of distances or of sigmas is given for its one column of numbers.
+    if not (said[column] is Heading.KNOWN or (is_alone and (said[column] is Heading.VAGUE or not is_demand))):
         verb = "summed" if is_demand else "taken"
         notice(
             f"{rows.body.name}: column {rows.title(column)} is {verb} as the {kind}. "

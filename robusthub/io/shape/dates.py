@@ -38,10 +38,12 @@ _DAY_FORMS = [
     "AA_1BB_2YY",
     "DD_1MON_2YY",
     r"DD\.? ?(?:of )?MON,? ?YY",
+    "DD[ ,./-]*MON[ ,./-]*YYYY",
     "MON_1DD_2YY",
     "MON ?DD, ?YY",
+    "MON[ ,./-]*DD[ ,./-]+YYYY",
     r"MON +DD (?P<clock>\d\d:[\d:]+) (?:[a-z]+ |[-+]\d{4} )?YYYY",
-    "YYYY[ ./-]?MON[ ./-]?DD",
+    "YYYY[ ,./-]*MON[ ,./-]*DD",
 ]
 #: A day in figures with no separator, a week or a month. Nothing may stand around these.
 _BARE_FORMS = [

@@ -49,8 +49,8 @@ def named_periods(names: Sequence[Any], fill: bool, source: str) -> tuple[list[A
 
 
 def _numbers(keys: Sequence[str]) -> dict[str, tuple[int, int]]:
-    """Each period's year, or 0, and its number, if all are numbered in one way."""
-    if len({re.sub(r"\d+", "0", key) for key in keys}) > 1:
+    """Each period's year, or 0, and its number, if all are numbered in one way. "Jan 18" could be either."""
+    if len({re.sub(r"\d+", "0", key) for key in keys}) > 1 or any(map(month_number, re.findall("[a-z]+", keys[0]))):
         return {}
     for form in _NUMBERED:
         found = [match for match in map(form.fullmatch, keys) if match]
