@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..constraints.hub_limits import HubLimits
+from ..terms.excess import Excess
 from ..terms.loads import COUNTS, node_loads
 from .numerics import HUGE
 from .problem import LocationProblem
@@ -43,10 +44,8 @@ class LoadModel:
         """[hub, node] parts of the loads and of the deviations, which are exact for these [hub, node] shares."""
         protection = np.zeros(served.shape)
         if not self.is_certain:
-            loadings, uncertainty = self._demands.loads(self._counts).loadings, self._demands.uncertainty
-            if loadings.nnz:
-                exposures = np.ascontiguousarray((loadings @ served.T).T)
-                protection = np.array([uncertainty.worst_shift(exposure) for exposure in exposures]) @ loadings
+            excess = Excess(self._demands, self._counts, 0, 0.0)
+            protection = np.array([excess.protection_by_node(shares[:, None]) for shares in served])
         if self._is_mean:
             return np.tile(self.by_node, (len(served), 1)), protection
         return self.by_node + protection, np.zeros(served.shape)
