@@ -113,6 +113,8 @@ class SwapSearch:
         self.work = 0.0
         self._met: dict[Hubs, float] = {}
         self._ends: dict[Hubs, Hubs] = {}
+        #: The last set that was allocated, and its allocation.
+        self._allocated: Hubs = ()
         self._chosen = np.zeros(len(costs.demand), dtype=np.intp)
 
     @property
@@ -129,12 +131,14 @@ class SwapSearch:
     def _allocate(self, hubs: Hubs) -> float:
         n = len(self._chosen)
         self.work += 10_000 + n * (2 * n + len(hubs) ** 2)
+        self._allocated = hubs
         return allocate(self.costs, np.array(hubs, dtype=np.intp), self._chosen)
 
     def _moves(self, hubs: Hubs, cost: float) -> Iterator[Hubs]:
         if self.stopped:
             return
-        self._allocate(hubs)
+        if hubs != self._allocated:
+            self._allocate(hubs)
         self.work += 200_000 + 10 * self.costs.access.size
         yield from relocations(self.costs, self.candidates, hubs, self._chosen)
         # Far from a metric, the separable cost ranks moves poorly. Small regions can afford to try them all.

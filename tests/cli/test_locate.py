@@ -70,3 +70,51 @@ def test_a_range_with_a_failed_count_claims_no_proof(monkeypatch):
     printed = run("locate --orlib four.txt --n-hubs 1-3").stdout
     assert "failed" in printed
     assert "Every choice of hubs is proven" not in printed
+
+
+def test_the_criterion_that_chose_the_hubs_is_named():
+    line = "locate --example --horizon 1 --opening-cost 2000000 --candidates Paris,Milan,Vienna,Madrid"
+    worst, mean = run(f"{line} --plot worst.svg").stdout, run(f"{line} --criterion mean --plot mean.svg").stdout
+    assert "chosen for the least worst-case cost" in worst and "give --criterion mean" in worst
+    assert "chosen for the least mean cost" in mean and "--criterion" not in mean
+    assert "least worst-case cost" in Path("worst.svg").read_text() and "least mean" in Path("mean.svg").read_text()
+    assert "least mean cost" in run(f"{line} --n-hubs 2-3 --criterion mean --plot range.svg").stdout
+    assert "by the mean cost" in Path("range.svg").read_text()
+
+
+def test_overflow_prices_by_node():
+    Path("prices.csv").write_text("node,overflow price\n1,1\n2,9\n3,1\n4,1\n")
+    answer = as_json("locate --orlib four.txt --n-hubs 1 --capacity 10 --overflow-price prices.csv")
+    assert (hubs_of(answer), answer["overflow_cost"]) == (["3"], 16 - 10)
+
+
+def test_the_studies_choose_the_hubs():
+    ball = "--orlib four.txt --sigma-ratio 1 --p inf"  # The worst demand is the forecast times 1 + budget.
+    [row] = as_json(f"compare {ball} --budget 50 --opening-cost orlib --capacity 999 --plot both.svg")
+    assert (row["nominal_hubs"], row["robust_hubs"]) == ("2", "2, 4")
+    rows = as_json(f"sweep {ball} --budgets 0,99 --opening-cost orlib --against map --plot map.svg")
+    assert [row["k"] for row in rows] == [1, 4] and "the hubs change" in Path("map.svg").read_text()
+    rows = as_json(f"frontier {ball} --opening-cost orlib --candidates 2,4 --plot frontier.svg")
+    assert [row["hubs"] for row in rows] == ["2", "2, 4"] and "the hubs change" in Path("frontier.svg").read_text()
+    assert rows[0]["to_budget"] == pytest.approx(800 / (88 - 70) - 1)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("compare --n-hubs 2 --hubs Paris", "--hubs contradicts --n-hubs"),
+        ("frontier --n-hubs 2-3", "only locate takes a range"),
+        ("sweep --budgets 1 --required Paris", "Give --n-hubs or --opening-cost too"),
+        ("compare --opening-cost 5 --max-moves 1", "--max-moves needs fixed hubs"),
+    ],
+)
+def test_what_contradicts_free_hubs(line, message):
+    assert message in run(f"{line} --example", 2).stderr
+
+
+def test_solve_prints_the_closest_calls():
+    line = "solve --orlib four.txt --hubs 1,3 --alternatives"
+    table = rh.alternatives(rh.read_orlib("four.txt").with_hubs(["1", "3"]))
+    assert [row["extra_cost"] for row in as_json(line)["alternatives"]][1::2] == list(table["extra_cost"][1::2])
+    assert "The closest calls (2 of 2)" in run(line).stdout
+    assert "No node can use another hub" in run("solve --orlib four.txt --hubs 1 --alternatives").stdout
