@@ -254,6 +254,10 @@ def report(
     currency: Annotated[str | None, Option(help="What costs are in, such as EUR.", metavar="TEXT")] = None,
     unit: Annotated[str | None, Option(help="What demand is in, such as pallets.", metavar="TEXT")] = None,
     per: Annotated[str | None, Option(help="The period of both, such as week.", metavar="TEXT")] = None,
+    n_hubs: HubCount = None,
+    opening_cost: OpeningCost = None,
+    candidates: CandidateHubs = None,
+    required: RequiredHubs = None,
 ) -> None:
     """Write one HTML page that shows the decision at every budget.
 

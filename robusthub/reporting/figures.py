@@ -14,6 +14,7 @@ from ..io.writing import plain
 from ..studies.backtesting.backtest import Backtest
 from ..studies.backtesting.out_of_sample import OutOfSampleTest
 from ..studies.paths.budget_path import BudgetPath, ComparedRange
+from ..studies.posing import fixed_hubs
 from ..support.display import cell
 from ..support.labels import printable
 from ..support.run import Run
@@ -80,7 +81,8 @@ class Figures:
         if key not in self._drivers:
             problem = self.plans.posed_for(budget)
             scale = compared.end and budget / problem.budget
-            self._drivers[key] = drivers_content(problem.transport, compared.robust, scale)
+            fixed = fixed_hubs(problem, compared.robust)
+            self._drivers[key] = drivers_content(fixed.problem.transport, fixed.chosen, scale)
         return {"end": compared.end, **plans, **proof, **self._drivers[key]}
 
     def _place(self, budget: float, chosen: np.ndarray) -> int:
@@ -92,7 +94,7 @@ class Figures:
                 "differences": np.column_stack([differing, chosen[differing]]).tolist(),
                 "cost": plan.costs.tolist(),
                 "loads": [loads.tolist() for loads in plan.loads],
-                "overflows": plan.overflows,
+                "overflows": [None if units is None else units.tolist() for units in plan.overflows],
                 "parts": {name: part.tolist() for name, part in plan.parts.items()},
             }
         return list(self._listed).index(key)

@@ -1,25 +1,25 @@
 """What a report says at its top. Costs are facts; that an allocation is the best is said only where it is proven."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ..network import Network
 from ..studies.comparing.comparison import excess_pct
 from ..studies.paths.budget_path import BudgetPath
 from ..support.display import count, percent
-from ..support.labels import printable
-from ..support.tolerances import is_overloaded
+from ..support.labels import MOST_NAMES, in_a_sentence
 from ..support.units import Units
+from .faults import faults, overloads
 from .plans import Plan, Plans
-
-MOST_NAMES = 5
 
 
 class Finding:
     """The nominal, the robust and today's allocation at a path's own budget, in words."""
 
     def __init__(self, path: BudgetPath, plans: Plans, today: np.ndarray | None, units: Units) -> None:
-        self._path, self._capacities, self._units = path, plans.capacities, units
+        self._path, self._plans, self._units = path, plans, units
         self._network, self._budget = path.problem.network, path.budget
         self._range = path.at(self._budget)
         self._is_proven = self._range.status == "optimal"
@@ -51,6 +51,8 @@ class Finding:
             proven, unproven = "Protection moves no node to another hub", "No move was found, but that is not proven"
             return proven if self._is_proven else unproven
         moves = f"moves {self._share(self._range.moved)} to another hub"
+        if changes := self._hub_changes(self._nominal, lambda hubs: count(len(hubs), "hub")):
+            moves = f"moves {self._share(self._range.moved)}, {changes}"
         return f"Protection {moves}" if self._is_proven else f"The best allocation found {moves}, but is not proven"
 
     def _headline_against(self, today: Plan) -> str:
@@ -59,8 +61,10 @@ class Finding:
         doubt = "" if self._is_proven else ", but is not proven best"
         if excess_pct(robust.nominal_cost, today.nominal_cost) < 0:
             return f"{moving} saves {self._size(robust.nominal_cost, today.nominal_cost)} against today{doubt}"
-        if self._faults(today):
-            price = self._difference(robust.nominal_cost, today.nominal_cost)
+        price = self._difference(robust.nominal_cost, today.nominal_cost)
+        if faults(self._path.problem.at(self._budget), self._plans, today):
+            if self._hub_changes(today, in_a_sentence) and not overloads(self._plans, today):
+                return f"{moving}, to {count(len(np.unique(robust.chosen)), 'hub')}, costs {price} than today{doubt}"
             return f"{moving} meets the limits that today's allocation breaks, for {price}{doubt}"
         if excess_pct(robust.cost, today.cost) < 0:
             return f"{moving} saves {self._size(robust.cost, today.cost)} against today {self._when}{doubt}"
@@ -81,6 +85,8 @@ class Finding:
             has_room = not sentences  # Three sentences are enough.
             verb = "moves" if self._today is None else "differs from the nominal one at"
             sentences += [f"{self._scope}, {self._best} {verb} {self._movers(moved)}."]
+            if changes := self._hub_changes(self._nominal, in_a_sentence):
+                sentences += [f"It {changes}."]
             price, gain = self._price(), self._gain()
             sentences += [f"{price}. {gain[0].upper()}{gain[1:]}." if has_room else f"{price}; {gain}."]
         else:
@@ -115,9 +121,21 @@ class Finding:
         costs = f"{self._difference(robust.nominal_cost, today.nominal_cost)} at the forecast"
         if (robust.cost, today.cost) != (robust.nominal_cost, today.nominal_cost):
             costs += f" and {self._difference(robust.cost, today.cost)} {self._when}"
-        faults = self._faults(today)
+        breaches = faults(self._path.problem.at(self._budget), self._plans, today)
         text = f"{self._best.capitalize()} differs from today's at {count(differing, 'node')}: it costs {costs}"
-        return f"{text}, and today's {faults}." if faults else f"{text}."
+        breaches = faults(self._path.problem.at(self._budget), self._plans, today)
+        if changes := self._hub_changes(today, in_a_sentence):
+            return f"{text}. It {changes}." + (breaches and f" Today's {breaches}.")
+        return f"{text}, and today's {breaches}." if breaches else f"{text}."
+
+    def _hub_changes(self, before: Plan, named: Callable[[list[Any]], str]) -> str:
+        """Which hubs the robust allocation opens and closes against another. Empty if the hubs are fixed."""
+        if isinstance(self._network, Network):
+            return ""
+        old, new = before.chosen, self._robust.chosen
+        changes = {"opens": np.setdiff1d(new, old), "closes": np.setdiff1d(old, new)}
+        labels = {verb: [self._network.nodes[hub] for hub in hubs] for verb, hubs in changes.items()}
+        return ", and ".join(f"{verb} {named(hubs)}" for verb, hubs in labels.items() if hubs)
 
     def _price(self) -> str:
         price = self._difference(self._robust.nominal_cost, self._nominal.nominal_cost)
@@ -127,8 +145,8 @@ class Finding:
     def _gain(self) -> str:
         """What protection buys."""
         exposed, guarded = self._nominal.cost, self._robust.cost
-        if overloads := self._overloads(self._nominal):
-            return f"in return it keeps every hub within its capacity, while the nominal one {overloads}"
+        if overloaded := overloads(self._plans, self._nominal):
+            return f"in return it keeps every hub within its capacity, while the nominal one {overloaded}"
         if excess_pct(exposed, guarded) <= 0:
             return f"{self._when} it saves nothing"
         saving, gap2 = self._units.money(exposed - guarded), percent(excess_pct(exposed, guarded))
@@ -163,35 +181,13 @@ class Finding:
             return f"None moves up to a budget of {path.end:.6g}, the largest at which the capacities were met."
         return f"No move was found up to a budget of {path.end:.6g}."
 
-    def _faults(self, plan: Plan) -> str:
-        """Which limits an allocation breaks, as the end of a sentence. Empty if it meets them all."""
-        barred = np.count_nonzero(~self._network.allowed[np.arange(len(plan.chosen)), plan.chosen])
-        faults = [self._overloads(plan), f"has {count(barred, 'node')} at a barred hub" if barred else ""]
-        if not any(faults) and not self._path.problem.at(self._budget).is_feasible(plan.chosen):
-            return "breaks a constraint"
-        return " and ".join(filter(None, faults))
-
-    def _overloads(self, plan: Plan) -> str:
-        """Which hubs an allocation loads past a capacity, at the demands for which that capacity holds."""
-        excess = np.zeros(len(self._network.hubs))
-        for capacity, loads in zip(self._capacities, plan.loads, strict=True):
-            if capacity.price is not None:  # Its overflow is paid for, and breaks nothing.
-                continue
-            held = loads.sum(axis=1) if capacity.protected else loads[:, 0]
-            for hub in np.flatnonzero(is_overloaded(held, capacity.limit, len(plan.chosen))):
-                excess[hub] = max(excess[hub], excess_pct(held[hub], capacity.limit[hub]))
-        if not excess.any():
-            return ""
-        verb = "can overload" if any(capacity.protected for capacity in self._capacities) else "overloads"
-        hubs = _listed([self._network.hubs[hub] for hub in np.flatnonzero(excess)])
-        return f"{verb} {hubs} by up to {percent(excess.max())}"
-
     def _movers(self, moved: np.ndarray) -> str:
         """The nodes by name. Of too many to name, the busiest."""
         if len(moved) > MOST_NAMES:
-            traffic = self._network.demand[moved].sum(axis=1) + self._network.demand[:, moved].sum(axis=0)
+            demand = (self._network if isinstance(self._network, Network) else self._network.region).demand
+            traffic = demand[moved].sum(axis=1) + demand[:, moved].sum(axis=0)
             moved = moved[np.argsort(-traffic, kind="stable")]
-        listed = _listed([self._network.nodes[node] for node in moved])
+        listed = in_a_sentence([self._network.nodes[node] for node in moved])
         noun = "node" if len(moved) == 1 else "nodes"
         return f"{noun} {listed}" if listed[:1].isdigit() else listed  # A bare number would read as a count.
 
@@ -204,10 +200,3 @@ class Finding:
     def _difference(self, cost: float, base: float) -> str:
         excess = excess_pct(cost, base)
         return f"{self._size(cost, base)} {'more' if excess > 0 else 'less'}" if excess else "no more"
-
-
-def _listed(labels: list[Any]) -> str:
-    texts = [printable(label) for label in labels]
-    shown = texts if len(texts) <= MOST_NAMES else [*texts[: MOST_NAMES - 1], f"{len(texts) - MOST_NAMES + 1:,} more"]
-    *others, last = shown
-    return f"{', '.join(others)} and {last}" if others else last

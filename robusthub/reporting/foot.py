@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..constraints import Capacity, MaxMoves, split_constraints
-from ..problem import Problem
+from ..free_hubs import FreeHubs
+from ..network import Network
 from ..studies.paths.budget_path import BudgetPath
+from ..studies.posing import Posed
 from ..support.display import amount, count, percent
 from ..support.labels import names
 from ..uncertainty import (
@@ -26,18 +28,16 @@ from ..uncertainty import (
 CAUSES = {"time_limit": "the time ran out", "interrupted": "the search was interrupted"}
 
 
-def inputs(problem: Problem, constraints: Any) -> list[tuple[str, str]]:
+def inputs(problem: Posed, constraints: Any) -> list[tuple[str, str]]:
     """What the page was made from, as terms and their descriptions."""
     network = problem.network
-    lanes = count(np.count_nonzero(network.demand), "lane")
+    demand = (network if isinstance(network, Network) else network.region).demand
+    lanes = count(np.count_nonzero(demand), "lane")
     rows = [
-        ("Network", f"{count(len(network.nodes), 'node')}; a demand of {amount(network.demand.sum())} on {lanes}"),
-        ("Hubs", names(network.hubs, 400)),
+        ("Network", f"{count(len(network.nodes), 'node')}; a demand of {amount(demand.sum())} on {lanes}"),
+        *(_fixed_hubs(network) if isinstance(network, Network) else _free_hubs(network)),
         ("Uncertain costs" if problem.uncertainty.moves_costs else "Set of demands", _described(problem.uncertainty)),
     ]
-    spokes = network.allowed[[node not in network.hubs for node in network.nodes]]
-    if barred := np.count_nonzero(~spokes):
-        rows += [("Allowed hubs", f"{barred:,} of {count(spokes.size, 'choice')} barred")]
     values, functions = split_constraints(constraints)
     for value in values:
         if isinstance(value, Capacity):
@@ -46,6 +46,24 @@ def inputs(problem: Problem, constraints: Any) -> list[tuple[str, str]]:
             rows += [("Moves", f"at most {value.most:,}")]
     if functions:
         rows += [("Other constraints", count(len(functions), "function"))]
+    return rows
+
+
+def _fixed_hubs(network: Network) -> list[tuple[str, str]]:
+    rows = [("Hubs", names(network.hubs, 400))]
+    spokes = network.allowed[[node not in network.hubs for node in network.nodes]]
+    if barred := np.count_nonzero(~spokes):
+        rows += [("Allowed hubs", f"{barred:,} of {count(spokes.size, 'choice')} barred")]
+    return rows
+
+
+def _free_hubs(free: FreeHubs) -> list[tuple[str, str]]:
+    number = "as many as pay" if free.n_hubs is None else f"{free.n_hubs:,}"
+    rows = [("Hubs", f"{number}, chosen at each budget from {count(len(free.candidates), 'candidate')}")]
+    if free.required:
+        rows += [("Required hubs", names(free.required, 400))]
+    if free.max_distance is not None:
+        rows += [("Farthest hub", amount(free.max_distance))]
     return rows
 
 
@@ -88,7 +106,7 @@ def about(path: BudgetPath) -> dict[str, str]:
     """What is proven of a path and, for a grid, why it is no frontier."""
     if path.problem.costs_are_lines:
         reason = f"The frontier is not traced, since {CAUSES.get(path.stopped, 'no allocation was found for it')}"
-    elif path.problem.terms:
+    elif path.problem.uncertainty.linear_in_budget:
         reason = "A cost with overflow has no frontier"
     else:
         reason = "This set has no frontier"

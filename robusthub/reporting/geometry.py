@@ -7,6 +7,7 @@ import numpy as np
 from ..network import Network
 from ..plot.layout import Layout
 from ..plot.outlines import outlines
+from ..region import Region
 
 # Outlines are rounded to whole units, which stays below a pixel until the map is zoomed far in.
 SPAN = 6000
@@ -32,6 +33,13 @@ def map_content(network: Network, chosen: np.ndarray) -> dict[str, Any]:
         "land": "".join(_path(projected(ring)) for ring in land),
         "borders": "".join(_path(projected(line)) for line in borders),
     }
+
+
+def free_map_content(region: Region, chosen: np.ndarray) -> dict[str, Any]:
+    """The same for a region in which any node may be a hub. ``chosen`` gives each node's hub among the nodes."""
+    hubs, positions = np.unique(chosen, return_inverse=True)
+    drawn = map_content(region.with_hubs([region.nodes[hub] for hub in hubs]), positions)
+    return drawn | {"hubs": drawn["nodes"], "homes": list(range(len(chosen)))}
 
 
 def _path(line: np.ndarray) -> str:

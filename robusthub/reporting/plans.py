@@ -1,4 +1,7 @@
-"""What the allocations of one page cost, and how they load the hubs. Each is evaluated once."""
+"""What the allocations of one page cost, and how they load the hubs. Each is evaluated once.
+
+An allocation is given as in `studies.posing`: with free hubs, a hub's position is that among the nodes.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..constraints.hub_limits import HubLimits
+from ..location.problem import FixedHubs
 from ..network import unbarred
 from ..problem import Problem, pose
+from ..studies.posing import Posed, fixed_hubs, hub_labels
 
 
 class Plan(NamedTuple):
@@ -24,7 +29,7 @@ class Plan(NamedTuple):
     chosen: np.ndarray
     costs: np.ndarray
     loads: list[np.ndarray]
-    overflows: list[list[float] | None]
+    overflows: list[np.ndarray | None]
     parts: dict[str, np.ndarray]
 
     @property
@@ -38,17 +43,15 @@ class Plan(NamedTuple):
     def scaled(self, factor: float) -> "Plan":
         """The plan with a multiple of all that the set adds."""
         factors = np.array([1.0, factor])
-        return self._replace(costs=self.costs * factors, loads=[loads * factors for loads in self.loads])
+        parts = {name: part * factors for name, part in self.parts.items()}
+        return self._replace(costs=self.costs * factors, loads=[loads * factors for loads in self.loads], parts=parts)
 
 
 class Plans:
     """The plans of one problem. Where costs are lines in the budget, one evaluation serves every budget."""
 
-    def __init__(self, problem: Problem) -> None:
-        if problem.transport.moves_costs:  # Today's allocation may use a barred spoke, whose cost can rise too.
-            problem = replace(problem, transport=pose(unbarred(problem.network), problem.uncertainty).transport)
-        self.problem = problem
-        self.capacities = capacities_shown(problem)
+    def __init__(self, problem: Posed) -> None:
+        self.problem, self.capacities = _for_any_allocation(problem), capacities_shown(problem)
         self._known: dict[tuple[bytes, float], Plan] = {}
 
     def at(self, budget: float, chosen: np.ndarray) -> Plan:
@@ -59,29 +62,54 @@ class Plans:
             self._known[key] = self._evaluated(problem, chosen)
         return self._known[key].scaled(budget / problem.budget if problem.budget else 1.0)
 
-    def posed_for(self, budget: float) -> Problem:
+    def posed_for(self, budget: float) -> Posed:
         """The problem that is evaluated for a budget."""
         are_lines = self.problem.costs_are_lines
         return self.problem.at(min(1, self.problem.uncertainty.max_budget) if are_lines else budget)
 
-    def _evaluated(self, problem: Problem, chosen: np.ndarray) -> Plan:
-        counted = [problem.demands.loads(capacity.counts) for capacity in self.capacities]
-        loads = [np.c_[each.nominal(chosen), each.protection(chosen, problem.uncertainty)] for each in counted]
-        overflows = [_overflows(problem, capacity, chosen) for capacity in self.capacities]
-        costs, parts = np.array(problem.cost_parts(chosen)), {}
-        if problem.terms:
-            transport = np.array(problem.transport.cost_parts(chosen))
-            parts = {"transport": transport, "overflow" if any(overflows) else "other terms": costs - transport}
-        return Plan(chosen, costs, loads, overflows, parts)
+    def _evaluated(self, posed: Posed, chosen: np.ndarray) -> Plan:
+        fixed, k = fixed_hubs(posed, chosen), len(hub_labels(posed.network))
+        open_hubs = np.arange(k) if isinstance(posed, Problem) else np.unique(chosen)
+        loads, overflows = [], []
+        for capacity in capacities_shown(fixed.problem):
+            by_hub = np.zeros((k, 3))
+            by_hub[open_hubs] = _loads(fixed.problem, capacity, fixed.chosen)
+            loads.append(by_hub[:, :2])
+            overflows.append(None if capacity.price is None else by_hub[:, 2])
+        parts = _parts(fixed)
+        if not isinstance(posed, Problem) and posed.request.opening_cost.any():
+            parts["opening"] = np.array([fixed.opening_cost, 0.0])
+        return Plan(chosen, np.sum(list(parts.values()), axis=0), loads, overflows, parts if len(parts) > 1 else {})
 
 
-def _overflows(problem: Problem, capacity: HubLimits, chosen: np.ndarray) -> list[float] | None:
-    if capacity.price is None:
-        return None
-    terms = capacity.overflows(problem.demands, problem.criterion)
-    return [float(terms[hub].units(chosen)) if hub in terms else 0.0 for hub in range(len(capacity.limit))]
+def _for_any_allocation(problem: Posed) -> Posed:
+    """The problem in a form that can also cost an allocation with barred hubs, as today's may be."""
+    if not isinstance(problem, Problem):
+        anywhere = problem.network.replace(max_distance=None)
+        return replace(problem, request=replace(problem.request, free_hubs=anywhere))
+    if problem.transport.moves_costs:  # The set leaves out the barred spokes.
+        return replace(problem, transport=pose(unbarred(problem.network), problem.uncertainty).transport)
+    return problem
 
 
-def capacities_shown(problem: Problem) -> tuple[HubLimits, ...]:
+def _parts(fixed: FixedHubs) -> dict[str, np.ndarray]:
+    problem = fixed.problem
+    transport = np.array(problem.transport.cost_parts(fixed.chosen))
+    has_prices = any(capacity.price is not None for capacity in problem.capacities)
+    if not (problem.terms or has_prices):
+        return {"transport": transport}
+    terms = np.array(problem.cost_parts(fixed.chosen)) - transport
+    return {"transport": transport, "overflow" if has_prices else "other terms": terms}
+
+
+def _loads(problem: Problem, capacity: HubLimits, chosen: np.ndarray) -> np.ndarray:
+    """(k, 3) each hub's load at the forecast, what the set adds to it, and the overflow that is paid for."""
+    loads, overflow = problem.demands.loads(capacity.counts), np.zeros(len(capacity.limit))
+    for hub, term in capacity.overflows(problem.demands, problem.criterion).items():
+        overflow[hub] = term.units(chosen)
+    return np.c_[loads.nominal(chosen), loads.protection(chosen, problem.uncertainty), overflow]
+
+
+def capacities_shown(problem: Posed) -> tuple[HubLimits, ...]:
     """The problem's capacities. If it has none, a page shows the outgoing loads."""
-    return problem.capacities or (HubLimits(np.full(len(problem.network.hubs), np.inf), "outgoing", False),)
+    return problem.capacities or (HubLimits(np.full(len(hub_labels(problem.network)), np.inf), "outgoing", False),)

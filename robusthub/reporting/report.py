@@ -10,25 +10,26 @@ import numpy as np
 from ..conic.settings import Conic
 from ..constraints import Constraints
 from ..errors import InputError
+from ..free_hubs import FreeHubs
 from ..io.writing import guard
-from ..network import Network, as_network, hub_positions, unbarred
-from ..problem import Problem, pose
+from ..network import Network, hub_positions, hubs_in_order, unbarred
 from ..solution import STATUSES, Solution
 from ..solving.settings import Settings
 from ..studies.backtesting.backtest import Backtest
 from ..studies.paths.schedule import Schedule
+from ..studies.posing import Posed, hub_labels, pose_study, set_for
 from ..support import checks
 from ..support.files import check_target, write_whole
-from ..support.labels import as_list, printable
+from ..support.labels import as_list, listing, positions, printable
 from ..support.run import Run
 from ..support.units import as_units
 from ..uncertainty import UncertaintySet
-from ..uncertainty.base import NormedSet, as_set
+from ..uncertainty.base import NormedSet
 from . import foot
 from .document import PAGE_EXTENSIONS, Document, framed, units_content
 from .figures import Figures, backtest_content, capacity_content
 from .finding import Finding
-from .geometry import map_content
+from .geometry import free_map_content, map_content
 from .plans import capacities_shown
 
 NORMS = (1.0, 2.0, math.inf)
@@ -123,7 +124,7 @@ class Report:
 
 
 def report(
-    network: Network,
+    network: Network | FreeHubs,
     uncertainty: UncertaintySet,
     *,
     max_budget: float | None = None,
@@ -149,14 +150,15 @@ def report(
     Parameters
     ----------
     network
-        The demand, the hubs and the unit costs.
+        The demand, the hubs and the unit costs. Given `Region.with_free_hubs`, each budget has its own best hubs,
+        and the map shows those that open and close.
     uncertainty
         A set of demands, or `UncertainCosts`. Its budget is that of the finding.
     max_budget
         Where the slider ends. By default at twice the set's budget, or just past the first change if that is later.
     allocation
         Today's allocation: a Series or mapping, the hubs in node order, or a `Solution`. The page then leads with
-        the saving against it. It may use a barred hub.
+        the saving against it. It may use a barred hub, and with free hubs any nodes as hubs.
     backtest
         The result of `backtest` or `rolling_backtest`, to be shown too.
     norms
@@ -196,16 +198,15 @@ def report(
     'Protection moves 3 of 36 nodes to another hub'
     """
     with Run(time_limit, progress) as run:
-        network = as_network(network)
-        uncertainty = as_set(uncertainty, network)
+        certain = pose_study(network, None, constraints, criterion, time_limit)
+        uncertainty = set_for(certain, uncertainty)
         others, units = _other_norms(uncertainty, norms, criterion), as_units(currency, unit, per)
         max_budget = None if max_budget is None else checks.number(max_budget, "max_budget", high=checks.LARGEST)
         risk = None if risk is None else checks.number(risk, "risk", high=1)
         if backtest is not None:
             checks.instance(backtest, "backtest", Backtest, "Give the result of backtest or rolling_backtest.")
-        allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
-        today = None if allocation is None else hub_positions(unbarred(network), allocation)
-        problem = pose(network, uncertainty, constraints, criterion)
+        today = None if allocation is None else _today(network, allocation)
+        problem = certain.under(uncertainty)
 
         schedule = Schedule(problem, max_budget, Settings(method, seed), _less_the_figures(problem, run))
         path = schedule.own_path(share=0.5 if others else 1)
@@ -235,20 +236,35 @@ def report(
         )
 
 
-def _less_the_figures(problem: Problem, run: Run) -> Run:
+def _less_the_figures(problem: Posed, run: Run) -> Run:
     """The run for the solves. What the figures can do beforehand is done now, and time is set aside for the rest."""
     for capacity in capacities_shown(problem):
         problem.demands.loads(capacity.counts)
-    return run.within(max(run.remaining - SECONDS_A_LANE * problem.network.demand.size, run.remaining / 2))
+    return run.within(max(run.remaining - SECONDS_A_LANE * len(problem.network.nodes) ** 2, run.remaining / 2))
 
 
-def _network_content(network: Network, base: np.ndarray) -> dict[str, Any]:
+def _today(network: Network | FreeHubs, allocation: Any) -> np.ndarray:
+    """The ``allocation`` argument, in the terms of `studies.posing`."""
+    allocation = allocation.allocation if isinstance(allocation, Solution) else allocation
+    if isinstance(network, Network):
+        return hub_positions(unbarred(network), allocation)
+    in_order = hubs_in_order(network.region.with_hubs(network.nodes[:1]), allocation)
+    chosen, costs = positions(in_order, network.nodes, "allocation", "nodes"), network.opening_cost
+    others = np.setdiff1d(chosen, network.positions(network.candidates))
+    if costs is not None and costs.any() and (free := [network.nodes[hub] for hub in others if not costs[hub]]):
+        raise InputError(f"opening_cost: nothing for {listing(free)}, which is in use. Give a cost there too.")
+    return chosen
+
+
+def _network_content(network: Network | FreeHubs, base: np.ndarray) -> dict[str, Any]:
+    hubs = hub_labels(network)
     return {
-        "nodes": [printable(node) for node in network.nodes],
-        "hubs": [printable(hub) for hub in network.hubs],
-        "cells": {"nodes": list(map(_csv_cell, network.nodes)), "hubs": list(map(_csv_cell, network.hubs))},
+        "nodes": list(map(printable, network.nodes)),
+        "hubs": list(map(printable, hubs)),
+        "free": isinstance(network, FreeHubs),
+        "cells": {"nodes": list(map(_csv_cell, network.nodes)), "hubs": list(map(_csv_cell, hubs))},
         "base": base.tolist(),
-        "map": map_content(network, base),
+        "map": map_content(network, base) if isinstance(network, Network) else free_map_content(network.region, base),
     }
 
 

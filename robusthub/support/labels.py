@@ -12,6 +12,8 @@ from ..errors import InputError
 
 Labels = tuple[Hashable, ...]
 
+MOST_NAMES = 5
+
 _OTHER_WIDTH = re.compile(r"[\uff01-\uffee]+")  # Full-width Latin letters and digits, and half-width kana.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -49,6 +51,14 @@ def names(labels: Any, width: int = 70) -> str:
     texts = [printable(label) for label in labels]
     shown = max(1, int(np.searchsorted(np.cumsum([len(text) + 2 for text in texts]), width)))
     return ", ".join(texts[:shown]) + (f" and {len(texts) - shown:,} more" if len(texts) > shown else "")
+
+
+def in_a_sentence(labels: Sequence[object]) -> str:
+    """Labels as "A, B and C". Of more than `MOST_NAMES`, the last are counted."""
+    texts = [printable(label) for label in labels]
+    shown = texts if len(texts) <= MOST_NAMES else [*texts[: MOST_NAMES - 1], f"{len(texts) - MOST_NAMES + 1:,} more"]
+    *others, last = shown
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def suggestion(label: object, known: Sequence[object]) -> str:

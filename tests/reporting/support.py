@@ -30,7 +30,7 @@ def assert_tidy(page):
     boxes = np.array(page.locator("svg text, #ruler span, button").evaluate_all(BOXES))
     assert len(boxes) > 10
     overlaps = (np.minimum(boxes[:, None, 2:], boxes[:, 2:]) - np.maximum(boxes[:, None, :2], boxes[:, :2])).min(axis=2)
-    assert np.triu(overlaps, 1).max() < 1
+    assert np.triu(overlaps, 1).max() < 1, boxes[np.argwhere(np.triu(overlaps, 1) >= 1)[0]]
 
 
 def assert_tidy_everywhere(page):
@@ -39,7 +39,7 @@ def assert_tidy_everywhere(page):
         for width, media in (1280, "screen"), (380, "screen"), (PAPER_WIDTH, "print"):
             page.emulate_media(media=media)
             page.set_viewport_size({"width": width, "height": 1000})
-            page.evaluate("window.dispatchEvent(new Event('resize'))")
+            page.evaluate("scrollTo(0, 0); window.dispatchEvent(new Event('resize'))")
             assert_tidy(page)
     finally:
         page.emulate_media(media="screen")

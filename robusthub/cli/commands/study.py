@@ -38,13 +38,14 @@ def run(options: Options, file: str | None, outputs: list[str] | None) -> None:
     with placed(study.path):
         sizes, title = as_vehicle(top.get("vehicle")), as_text(top.get("title"), "title")
         units = as_units(top.get("currency"), top.get("unit"), top.get("per"))
-        time_limit = checks.number(top.get("time_limit", float("inf")), "time_limit", high=float("inf"))
+        time_limit = top.get("time_limit") if options.time_limit is None else options.time_limit
+        if time_limit is not None:
+            checks.number(time_limit, "time_limit", high=float("inf"))
 
     data, cases = StudyData(), []
     for case in study.cases:
         with placed(study.path, case.name):
-            cases.append(prepared(case, data))
-    time_limit = time_limit if options.time_limit is None else options.time_limit
+            cases.append(prepared(case, data, time_limit))
     with Run(time_limit, False if options.quiet else None) as work:
         result = SideBySide(tuple(solved_in_turn(cases, work)), sizes, units, title, study.inputs)
 

@@ -14,8 +14,10 @@ from ...network import Network
 from ...region import Region
 from ...solving.settings import Settings
 from ...studies.cases.case import Case, NoAnswer, failed_case, with_history
-from ...studies.cases.proposals import Proposal, proposed
+from ...studies.cases.proposals import Proposal
 from ...studies.cases.what_if import Demands, grown
+from ...studies.posing import pose_study
+from ...studies.series import series_of
 from ...support.labels import label_key, positions, quote
 from .. import inputs
 from ..options import Options
@@ -73,8 +75,8 @@ def _key(options: Options, *groups: Any) -> str:
     return repr([getattr(options, field.name) for group in groups for field in dataclasses.fields(group)])
 
 
-def prepared(case: CaseKeys, study: StudyData) -> Case | NoAnswer | Proposal:
-    """A case with all its input read and checked. Nothing is solved."""
+def prepared(case: CaseKeys, study: StudyData, time_limit: float | None) -> Case | NoAnswer | Proposal:
+    """A case with all its input read and checked. Nothing is solved. ``time_limit`` is that of the study."""
     options, keys = case.options, case.keys
     inputs.check(options)
     limits.check(options)
@@ -83,13 +85,15 @@ def prepared(case: CaseKeys, study: StudyData) -> Case | NoAnswer | Proposal:
     has_hubs = options.hubs is not None or options.allocation is not None
     try:
         if "n_hubs" in keys or ("opening_cost" in keys and not has_hubs):
-            return _with_free_hubs(case, closed, settings, study)
+            return _with_free_hubs(case, closed, settings, study, time_limit)
         return _with_fixed_hubs(case, closed, settings, study)
     except InfeasibleError as error:
         return failed_case(case.name, error)
 
 
-def _with_free_hubs(case: CaseKeys, closed: list[str], settings: Settings, study: StudyData) -> Proposal:
+def _with_free_hubs(
+    case: CaseKeys, closed: list[str], settings: Settings, study: StudyData, time_limit: float | None
+) -> Proposal:
     options, keys = case.options, case.keys
     fixed = "hubs allocation max_moves allowed uniform_transfer"
     options.refuse(fixed, "needs fixed hubs, but this case chooses them. Leave it out, or set it to false here.")
@@ -107,7 +111,10 @@ def _with_free_hubs(case: CaseKeys, closed: list[str], settings: Settings, study
         candidates=_without(listed or region.nodes, closed),
         required=required,
     )
-    return proposed(case.name, free, demands, limits.capacity(options, region), options.criterion or "worst", settings)
+    problem = pose_study(
+        free, demands.uncertainty, limits.capacity(options, region), options.criterion or "worst", time_limit
+    )
+    return Proposal(case.name, problem, settings, demands)
 
 
 def _with_fixed_hubs(case: CaseKeys, closed: list[str], settings: Settings, study: StudyData) -> Case | Proposal:
@@ -138,8 +145,9 @@ def _with_fixed_hubs(case: CaseKeys, closed: list[str], settings: Settings, stud
         network = _others_staying(network, today)
     elif options.max_moves is not None:
         constraints.append(MaxMoves(today, options.max_moves))
-    opening = cases.opening_cost_of(options, opening_cost, network)
-    return proposed(case.name, network, demands, constraints, options.criterion or "worst", settings, opening)
+    problem = pose_study(network, demands.uncertainty, constraints, options.criterion or "worst")
+    series_of(problem, settings).check()
+    return Proposal(case.name, problem, settings, demands, cases.opening_cost_of(options, opening_cost, network))
 
 
 def _without(some: Sequence[Any], others: Sequence[Any]) -> list[Any]:

@@ -3,18 +3,13 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ...constraints import Constraints
-from ...errors import SolveError
-from ...free_hubs import FreeHubs
-from ...location import locate
-from ...network import Network
-from ...problem import pose
-from ...solution import Solution
+from ...errors import InfeasibleError, SolveError
+from ...location.problem import with_opening_cost
 from ...solving.settings import Settings
-from ...solving.solver import Solver
 from ...support.labels import quote
 from ...support.run import Run, bar
-from ...uncertainty.base import as_set
+from ..posing import Posed
+from ..series import series_of
 from .case import Case, NoAnswer, failed_case, solved_case, with_history
 from .what_if import Demands
 
@@ -22,50 +17,24 @@ SKIPPED = "It was not solved, since the work was interrupted."
 
 
 class Proposal(NamedTuple):
-    """A case that is still to be solved. ``opening_cost`` is that of fixed hubs, which the solve leaves out."""
+    """A case that is still to be solved. ``opening_cost`` is that of fixed hubs, which their problem leaves out."""
 
     name: str
-    solve: Callable[[Run], Solution]
+    problem: Posed
+    settings: Settings
     demands: Demands
     opening_cost: float = 0.0
 
     def solved(self, run: Run) -> Case:
-        case, extra = solved_case(self.name, self.solve(run)), self.opening_cost
-        costs = {name: getattr(case, name) + extra for name in ("cost", "nominal_cost", "opening_cost")}
-        return with_history(case.replace(**costs, is_what_if=self.demands.is_what_if), self.demands.history)
-
-
-def proposed(
-    name: str,
-    hubs: Network | FreeHubs,
-    demands: Demands,
-    constraints: Constraints | None,
-    criterion: str,
-    settings: Settings,
-    opening_cost: float = 0.0,
-) -> Proposal:
-    """A proposal whose arguments are checked."""
-    if isinstance(hubs, FreeHubs):
-
-        def solve(run: Run) -> Solution:
-            return locate(
-                hubs.region,
-                hubs.n_hubs,
-                demands.uncertainty,
-                opening_cost=hubs.opening_cost,
-                constraints=constraints,
-                max_distance=hubs.max_distance,
-                candidates=hubs.candidates,
-                required=hubs.required,
-                method=settings.method,
-                seed=settings.seed,
-                progress=False,
-                time_limit=None if run.remaining == float("inf") else run.remaining,
-            )
-
-        return Proposal(name, solve, demands)
-    problem = pose(hubs, demands.uncertainty and as_set(demands.uncertainty, hubs), constraints, criterion)
-    return Proposal(name, Solver(problem, settings).solve_or_explain, demands, opening_cost)
+        series = series_of(self.problem, self.settings, repeated=False)
+        try:
+            solution = series.solve(run, self.problem.budget)
+        except InfeasibleError:
+            raise series.explain(self.problem.budget, run) from None
+        if self.opening_cost:
+            solution = with_opening_cost(solution, self.opening_cost)
+        case = solved_case(self.name, solution).replace(is_what_if=self.demands.is_what_if)
+        return with_history(case, self.demands.history)
 
 
 def solved_in_turn(cases: Sequence[Case | NoAnswer | Proposal], run: Run) -> list[Case | NoAnswer]:

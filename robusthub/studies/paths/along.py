@@ -8,8 +8,6 @@ from ...errors import InfeasibleError, SolveError
 from ...evaluate import Line
 from ...problem import Problem
 from ...solving.settings import Settings
-from ...solving.solver import Solver
-from ...solving.ties.moves import drift
 from ...support import checks
 from ...support.round_numbers import round_steps
 from ...support.run import Run
@@ -18,7 +16,8 @@ from ..comparing.comparisons import Comparisons
 from ..frontiers.frontier import BudgetRange
 from ..frontiers.lines import coincide, line_of
 from ..frontiers.tracing import trace
-from ..series import solve_first
+from ..posing import Posed, drifted
+from ..series import solve_nominal
 from .budget_path import BudgetPath, ComparedRange
 
 GRID_STEPS = 20
@@ -29,7 +28,7 @@ PAST_FIRST_CHANGE = 1.25
 class FrontierPaths:
     """The paths of a problem whose costs are lines. Ties are settled towards the ``finding``, if there is one."""
 
-    def __init__(self, problem: Problem, settings: Settings, finding: ComparedRange | None = None) -> None:
+    def __init__(self, problem: Posed, settings: Settings, finding: ComparedRange | None = None) -> None:
         self._problem, self._settings, self._finding = problem, settings, finding
         self._unit = problem.at(min(1, problem.uncertainty.max_budget))
 
@@ -77,7 +76,7 @@ class FrontierPaths:
         equals = (each.chosen for each in favourites if coincide(each, line) and problem.is_feasible(each.chosen))
         robust: np.ndarray | None = next(equals, None)
         if robust is None:
-            robust = drift(problem, line.chosen, nominal.chosen, run)
+            robust = drifted(problem, line.chosen, nominal.chosen, run)
         is_cheapest_too = not excess_pct(line.nominal, nominal.nominal)
         return compared._replace(nominal=robust if is_cheapest_too else nominal.chosen, robust=robust)
 
@@ -85,7 +84,7 @@ class FrontierPaths:
 class GridPaths:
     """The paths of any problem, at round budgets and at the set's own. The ``finding`` is not solved again."""
 
-    def __init__(self, problem: Problem, settings: Settings, finding: ComparedRange | None = None) -> None:
+    def __init__(self, problem: Posed, settings: Settings, finding: ComparedRange | None = None) -> None:
         self._problem, self._settings, self._finding = problem, settings, finding
         #: A mean cost is the same at every budget, which then serves only the limits that are protected.
         self._varies = problem.criterion != "mean" or problem.has_protected_limits
@@ -108,7 +107,8 @@ class GridPaths:
         """The path up to twice the set's budget. If nobody moves, it doubles until each lane has a budget of 1."""
         problem = self._problem
         path = self.up_to(2 * problem.budget or 1.0, run)
-        largest = min(problem.bound_set.loadings.shape[0], problem.uncertainty.max_budget)
+        bound_set = problem.bound_set if isinstance(problem, Problem) else problem.demands
+        largest = min(bound_set.loadings.shape[0], problem.uncertainty.max_budget)
         if not path.is_flat or path.constant or path.end >= largest:
             return path
         comparisons = self._comparisons(largest, run)
@@ -117,7 +117,7 @@ class GridPaths:
         return path
 
     def _comparisons(self, end: float, run: Run) -> Comparisons:
-        nominal = solve_first(Solver(self._problem.under(None), self._settings).solve_or_explain, run)
+        nominal = solve_nominal(self._problem.under(None), self._settings, run)
         return Comparisons(self._problem.at(end), self._settings, nominal)
 
     def _extended(self, path: BudgetPath, comparisons: Comparisons, budget: float, run: Run) -> BudgetPath:
@@ -127,14 +127,16 @@ class GridPaths:
         if path.ranges and run.stopped:
             return replace(path, stopped=run.stopped)
         try:
-            return replace(path, ranges=(*path.ranges, ComparedRange.of(budget, comparisons.at(budget, run))))
+            both = comparisons.at(budget, run)
         except SolveError as error:
             if not path.ranges:
                 raise
             is_proven = isinstance(error, InfeasibleError)
             return replace(path, exhausted=is_proven, stopped="" if is_proven else run.stopped or "feasible")
+        compared = ComparedRange.of(self._problem.at(budget), both.nominal, both.robust)
+        return replace(path, ranges=(*path.ranges, compared))
 
 
-def paths_of(problem: Problem, settings: Settings, finding: ComparedRange | None = None) -> FrontierPaths | GridPaths:
+def paths_of(problem: Posed, settings: Settings, finding: ComparedRange | None = None) -> FrontierPaths | GridPaths:
     """What solves a problem along the budget."""
     return (FrontierPaths if problem.costs_are_lines else GridPaths)(problem, settings, finding)

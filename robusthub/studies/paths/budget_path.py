@@ -6,14 +6,13 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...problem import Problem
-from ...solution import STATUSES
-from ..comparing.comparison import Comparison
+from ...solution import STATUSES, Solution
 from ..frontiers.lines import SAME
+from ..posing import Posed, chosen_in
 
 
 class ComparedRange(NamedTuple):
-    """The budgets up to ``end`` that share their nominal and their robust allocation, given as hub positions."""
+    """The budgets up to ``end`` that share their nominal and their robust allocation, in the terms of `posing`."""
 
     end: float
     nominal: np.ndarray
@@ -22,10 +21,11 @@ class ComparedRange(NamedTuple):
     optimality_gap: float
 
     @classmethod
-    def of(cls, budget: float, both: Comparison) -> Self:
-        """The comparison at one budget."""
-        gap = max(both.nominal.optimality_gap, both.robust.optimality_gap)
-        return cls(budget, both.nominal.hub_positions, both.robust.hub_positions, both.status, gap)
+    def of(cls, problem: Posed, nominal: Solution, robust: Solution) -> Self:
+        """The two solutions at a problem's budget."""
+        status = max(nominal.status, robust.status, key=STATUSES.index)
+        gap = max(nominal.optimality_gap, robust.optimality_gap)
+        return cls(problem.budget, chosen_in(problem, nominal), chosen_in(problem, robust), status, gap)
 
     @property
     def moved(self) -> np.ndarray:
@@ -55,7 +55,7 @@ class BudgetPath:
         If the ranges end sooner than was wanted, and are not exhausted: the status that says why.
     """
 
-    problem: Problem
+    problem: Posed
     ranges: tuple[ComparedRange, ...]
     is_grid: bool = False
     finding: ComparedRange | None = None

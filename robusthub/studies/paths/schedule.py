@@ -7,15 +7,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...errors import InfeasibleError, Notice, SolveError
-from ...problem import Problem
 from ...solution import relative_gap
 from ...solving.settings import Settings
-from ...solving.solver import Solver
-from ...solving.ties.pair import solve_pair
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
-from ..comparing.comparison import Comparison
-from ..series import solve_first
+from ..posing import Posed
+from ..series import series_of, solve_nominal
 from .along import paths_of
 from .budget_path import BudgetPath, ComparedRange
 
@@ -30,7 +27,7 @@ PATIENCE_FACTOR = 3
 class Schedule:
     """Solves the paths of one report, up to ``max_budget``. If that is None, each ends past its first change."""
 
-    def __init__(self, problem: Problem, max_budget: float | None, settings: Settings, run: Run) -> None:
+    def __init__(self, problem: Posed, max_budget: float | None, settings: Settings, run: Run) -> None:
         self._problem, self._max_budget, self._settings, self._run = problem, max_budget, settings, run
         self._patience = math.inf
         #: The names of the other sets that have no path.
@@ -72,17 +69,17 @@ class Schedule:
         """The comparison at 0; that at the set's own budget, if one is found; and whether none can exist there."""
         budget = min(self._problem.budget, math.inf if self._max_budget is None else self._max_budget)
         problem, settings, run = self._problem.at(budget), self._settings, self._run.share(FINDING_SHARE)
-        Solver(problem, settings).check()
-        nominal = solve_first(Solver(problem.under(None), settings).solve_or_explain, run)
-        start = ComparedRange.of(0.0, Comparison(nominal, nominal, nominal.cost))
+        series_of(problem, settings).check()
+        nominal = solve_nominal(problem.under(None), settings, run, repeated=False)
+        start = ComparedRange.of(problem.at(0.0), nominal, nominal)
         if not (at_zero := problem.at(0.0)).is_nominal:  # A mean cost is above the nominal one even there.
             gap = relative_gap(at_zero.cost(start.robust), nominal.lower_bound)
             start = start._replace(status="time_limit", optimality_gap=gap)
         try:
-            pair = solve_pair(nominal, Solver(problem, settings, nominal), budget, run)
+            plain, robust, _ = series_of(problem, settings, nominal, repeated=False).solve_pair(nominal, budget, run)
         except SolveError as error:
             return start, None, isinstance(error, InfeasibleError)
-        return start, ComparedRange.of(budget, Comparison(*pair)), False
+        return start, ComparedRange.of(problem, plain, robust), False
 
     def _around(self, finding: ComparedRange | None, impossible: bool, run: Run) -> BudgetPath:
         """Under protected limits: the path up to the finding, and on from there as far as patience proves it."""
@@ -104,7 +101,7 @@ class Schedule:
             return replace(needed, stopped=wider.stopped or "time_limit")
         return wider
 
-    def _whole(self, problem: Problem, finding: ComparedRange | None, run: Run) -> BudgetPath:
+    def _whole(self, problem: Posed, finding: ComparedRange | None, run: Run) -> BudgetPath:
         paths = paths_of(problem, self._settings, finding)
         return paths.past_first_change(run) if self._max_budget is None else paths.up_to(self._max_budget, run)
 
