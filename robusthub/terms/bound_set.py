@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -141,7 +141,9 @@ class BoundSet:
     def on(self, network: Network) -> "BoundSet":
         """The same set on a network that has the same demand and other hubs. The loadings are shared."""
         changed = copy.copy(self)
-        changed._structure = Structure(network, self.loadings, self.norm, of_costs=False)
+        changed._structure = replace(self._structure, network=network, loads={})
+        known = vars(self._structure)
+        vars(changed._structure).update({name: known[name] for name in ("loadings", "norm") if name in known})
         return changed
 
     def unbounded(self) -> "BoundSet":

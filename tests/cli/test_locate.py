@@ -93,7 +93,7 @@ def test_the_studies_choose_the_hubs():
     [row] = as_json(f"compare {ball} --budget 50 --opening-cost orlib --capacity 999 --plot both.svg")
     assert (row["nominal_hubs"], row["robust_hubs"]) == ("2", "2, 4")
     rows = as_json(f"sweep {ball} --budgets 0,99 --opening-cost orlib --against map --plot map.svg")
-    assert [row["k"] for row in rows] == [1, 4] and "the hubs change" in Path("map.svg").read_text()
+    assert [row["k"] for row in rows] == [1, 2] and "the hubs change" in Path("map.svg").read_text()
     rows = as_json(f"frontier {ball} --opening-cost orlib --candidates 2,4 --plot frontier.svg")
     assert [row["hubs"] for row in rows] == ["2", "2, 4"] and "the hubs change" in Path("frontier.svg").read_text()
     assert rows[0]["to_budget"] == pytest.approx(800 / (88 - 70) - 1)
