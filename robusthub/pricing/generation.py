@@ -90,7 +90,8 @@ class Generation:
         """A round passes over all lanes a few times for each shift, and for each column in the mix."""
         transport = self._goal.problem.transport
         passes = 3 if transport.is_nominal else 3 * (1 + len(self._shifts.changes) + np.count_nonzero(self.shares))
-        return OVERHEAD + transport.n_loadings + int(passes) * transport.network.demand.size
+        worst_case = transport.n_loadings + int(transport.solving_steps)
+        return OVERHEAD + worst_case + int(passes) * transport.network.demand.size
 
     def _is_good_enough(self) -> bool:
         if max(self.bound, 0.0) >= self._goal.cutoff:
@@ -108,7 +109,7 @@ class Generation:
         learnt = self._learn(
             mix, max(LEARNING_SHARE * (lacking if self.best else self._parent_lacking), 1e-11 * goal.cutoff)
         )
-        if self._is_good_enough() or (learnt and self._rounds == 1):
+        if self._is_good_enough() or self._run.stopped or (learnt and self._rounds == 1):
             return True
 
         start, row_prices = self.columns[self.shares.argmax()].chosen, self.rows.padded(mix.row_prices)

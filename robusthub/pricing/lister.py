@@ -28,21 +28,28 @@ class Lister:
 
     def finishes(self, ascent: Ascent, generation: Generation, priced: Priced) -> bool:
         """Offer the goal the allocations of a narrowed branch. Returns whether that could be finished."""
-        goal, run, problem = self._goal, self._run, self._goal.problem
+        goal, run = self._goal, self._run
         if len(ascent.table.members) > MAX_LISTED_NODES or not listing.KERNELS.wait(run):
             return False
         allocations = Listing(ascent, _listed_rows(ascent.table, generation, priced))
         most_steps = run.steps + self._steps
-        steps_an_offer = 100_000 + problem.network.demand.size + problem.transport.n_loadings
         while (chosen := allocations.next(goal.cutoff - priced.offset, run, most_steps)) is not None:
-            if (
-                not problem.terms
-                or self._shifts.least_cost(Column(chosen)) + problem.cost_of_terms(chosen) < goal.cutoff
-            ):
-                goal.offer(chosen)
-            run.spend(steps_an_offer)
+            self._offer(Column(chosen))
         self._steps = float(np.clip((2 if allocations.is_complete else 0.7) * self._steps, FEWEST_STEPS, MOST_STEPS))
         return allocations.is_complete
+
+    def _offer(self, column: Column) -> None:
+        """Offer an allocation. Where costing it is slow, the known shifts get the first chance to rule it out."""
+        goal, problem, shifts = self._goal, self._goal.problem, self._shifts
+        solving_steps = problem.transport.solving_steps
+        self._run.spend(100_000 + problem.network.demand.size + problem.transport.n_loadings)
+        is_slow = problem.terms or solving_steps
+        if is_slow and shifts.least_cost(column) + problem.cost_of_terms(column.chosen) >= goal.cutoff:
+            return
+        goal.offer(column.chosen)
+        if solving_steps and problem.is_feasible(column.chosen):
+            self._run.spend(solving_steps)
+            shifts.remember(column)
 
 
 def _listed_rows(table: Table, generation: Generation, priced: Priced) -> ListedRows:

@@ -115,6 +115,11 @@ class Shifts:
         self.changes = np.vstack([self.changes, transport.change(shift)])
         return protection, True
 
+    def remember(self, column: Column) -> None:
+        """Learn the worst shift of one column, if there is room."""
+        if len(self.changes) < self._most:
+            self.learn([column], np.ones(1), 0.0)
+
     def make_room(self, weights: np.ndarray) -> None:
         """If there are too many shifts, keep only one mix of them."""
         if len(self.changes) < self._most:

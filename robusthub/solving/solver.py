@@ -16,6 +16,7 @@ from ..improve.stop import Stop
 from ..network import Network, as_network, nearest_hubs
 from ..problem import Problem, pose
 from ..solution import TOLERANCE, Solution, costed, judged
+from ..support.patience import Overdue, ending_with
 from ..support.run import Run
 from ..uncertainty import UncertaintySet
 from ..uncertainty.base import as_set
@@ -83,7 +84,8 @@ class Solver:
             raise InfeasibleError(IMPOSSIBLE)
         best = Incumbent(problem, cutoff)
         best.raise_bound(bound)
-        method, stop = self._run_methods(best, offers, run)
+        with ending_with(run):
+            method, stop = self._run_methods(best, offers, run)
         return self._checked(best, method, stop, run).replace(seconds=time.perf_counter() - started)
 
     def _run_methods(self, best: Incumbent, offers: Iterable[np.ndarray], run: Run) -> tuple[str, Stop]:
@@ -102,6 +104,8 @@ class Solver:
                         break
         except KeyboardInterrupt:
             run.interrupt.set()
+        except Overdue:
+            stop = Stop(out_of_time=True)
         finally:
             run.line["solve"] = str
         return "+".join(dict.fromkeys(names)) or "exact", stop or Stop()
@@ -111,7 +115,12 @@ class Solver:
         problem, out_of_steps = best.problem, run.stopped == "steps"
         stopped = ("" if out_of_steps else run.stopped) or ("time_limit" if stop.out_of_time else "")
         if best.chosen is None or (stopped and best.gap > 0):  # The nearest hubs are always an answer.
-            best.offer(nearest_hubs(problem.network))
+            try:
+                with ending_with(run):
+                    best.offer(nearest_hubs(problem.network))
+            except (Overdue, KeyboardInterrupt):
+                if best.chosen is None and best.cutoff == math.inf:
+                    raise
         if best.chosen is None:
             if stopped == "interrupted":
                 raise KeyboardInterrupt

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,6 +14,9 @@ from . import checks
 from .ctrl_c import CtrlC
 from .labels import quote
 from .progress import TerminalLine, bar as bar, screen_for, showing
+
+#: The run of the public call that this thread is in, if any.
+CURRENT: ContextVar["Run | None"] = ContextVar("current", default=None)
 
 
 @dataclass(slots=True)
@@ -107,6 +111,7 @@ class Run:
         return " ".join(filter(None, [note, *(delay for delay in delays if delay not in note)]))
 
     def __enter__(self) -> Self:
+        self._exits.callback(CURRENT.reset, CURRENT.set(self))
         self._exits.enter_context(self._ctrl_c.handled(self._clear_line))
         if self._screen:
             self._exits.enter_context(showing(self._describe, self._screen))

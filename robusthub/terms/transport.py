@@ -51,6 +51,11 @@ class Transport:
         return self.is_nominal or self.bound_set.is_monotone
 
     @property
+    def solving_steps(self) -> float:
+        """About how many steps a solver takes for one worst case. A closed form takes none."""
+        return 0.0 if self.is_nominal else self.uncertainty.solving_steps * self.loadings.shape[0]
+
+    @property
     def at_nominal_costs(self) -> "Transport":
         """The term with only its demand uncertain. No allocation costs more there."""
         return self

@@ -40,6 +40,8 @@ class UncertaintySet(Value, ABC):
         Whether it is concave in the budget. A sweep then bounds one budget's optimum by those on either side.
     moves_costs
         Whether the shift moves the unit costs, through `cost_loadings`. Its `loadings` then move no lane.
+    solving_steps
+        If a worst case needs a solve, about how many nanoseconds that takes for each entry of the exposure.
 
     Examples
     --------
@@ -56,6 +58,7 @@ class UncertaintySet(Value, ABC):
     linear_in_budget: ClassVar[bool] = True
     concave_in_budget: ClassVar[bool] = True
     moves_costs: ClassVar[bool] = False
+    solving_steps: ClassVar[float] = 0
 
     @abstractmethod
     def loadings(self, network: Network) -> sparse.csr_array:
@@ -157,7 +160,9 @@ class UncertaintySet(Value, ABC):
 def _brief(value: Any) -> str:
     if np.ndim(value):
         return f"<{' x '.join(map(str, value.shape))}>"
-    return f"{value:g}" if isinstance(value, float) else getattr(value, "__name__", repr(value))
+    if callable(value):
+        return getattr(value, "__name__", "<function>")
+    return f"{value:g}" if isinstance(value, float) else repr(value)
 
 
 class NormedSet(UncertaintySet):

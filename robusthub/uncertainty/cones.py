@@ -35,6 +35,19 @@ def cone_of_row(cones: Any) -> np.ndarray:
     return np.arange(len(lengths)).repeat(lengths)
 
 
+def point_near(slack: np.ndarray, inside: np.ndarray, cones: Any) -> np.ndarray:
+    """A point of the cones near some slacks. In the rarer cones it is that of ``inside``, which lies in them."""
+    point, linear = inside.copy(), cones.zero + cones.nonneg
+    point[: cones.zero] = 0
+    point[cones.zero : linear] = slack[cones.zero : linear].clip(0)
+    if cones.soc:
+        part, heads = point[linear : linear + sum(cones.soc)], np.cumsum([0, *cones.soc])[:-1]
+        part[:] = slack[linear : linear + len(part)]
+        given, part[heads] = part[heads], 0
+        part[heads] = np.maximum(given, np.sqrt(np.add.reduceat(part**2, heads)))
+    return point
+
+
 def in_dual_cones(y: Any, cones: Any) -> list[Any]:
     """The constraints that hold a CVXPY vector in the duals of the cones.
 

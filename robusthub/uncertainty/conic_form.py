@@ -10,18 +10,17 @@ from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL, dims
 from scipy import sparse
 
 from ..errors import InputError, SolveError
-from .cones import ShortCones, cone_of_row, in_dual_cones
+from ..support.patience import is_overdue, raise_if_overdue
+from .cones import ShortCones, cone_of_row, in_dual_cones, point_near
 from .norms import weighted_sum
-from .solved import Forecast, Maximum
+from .solved import Centre, Maximum
 
 #: By how much a point may break a scaled row, and by what share of the cost a bound may pass the point's value.
 FEASIBILITY, GAP = 1e-7, 1e-7
-SETTINGS = {"max_threads": 1, "direct_solve_method": "qdldl", "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10}
-#: Each is tried if those before it fall short. Shorter steps get through power cones and exponential cones.
-ATTEMPTS: list[dict[str, Any]] = [
-    {"tol_feas": 1e-10},
-    {"tol_feas": 1e-10, "max_step_fraction": 0.8, "min_switch_step_length": 1e-3, "max_iter": 500},
-]
+SETTINGS = {"max_threads": 1, "direct_solve_method": "qdldl"}
+#: A tolerance, and the share of the way to a cone's edge that a step may go. Each pair is tried if those before it
+#: fall short: a point can drift as the gap closes, and power cones need short steps.
+ATTEMPTS = (1e-10, 0.99), (1e-9, 0.8), (1e-8, 0.95), (1e-8, 0.6)
 INFEASIBLE = "PrimalInfeasible", "AlmostPrimalInfeasible"
 UNBOUNDED = "DualInfeasible", "AlmostDualInfeasible"
 
@@ -63,14 +62,14 @@ class ConicForm(NamedTuple):
         # A set that is unbounded is so along almost any direction, or along its opposite.
         direction = np.random.default_rng(0).uniform(1, 2, self.lanes)
         for sign in 1, -1:
-            if str(self._solve(sign * direction, {"tol_gap_rel": 1e-3, "tol_gap_abs": 1e-3}).status) in UNBOUNDED:
+            if str(self._solve(sign * direction, 1e-3).status) in UNBOUNDED:
                 return "is unbounded. Give each lane a least and a greatest demand, or bound their sums"
         return ""
 
     def _has_point(self) -> bool:
         if not self.matrix.shape[1]:  # The solver needs a variable.
             return self._replace(matrix=sparse.csc_array((len(self.limits), 1)))._has_point()
-        return str(self._solve(np.zeros(self.lanes), {}).status) not in INFEASIBLE
+        return str(self._solve(np.zeros(self.lanes)).status) not in INFEASIBLE
 
     def maximise(self, exposure: np.ndarray, forecast: np.ndarray) -> Maximum:
         """The best shift, and a bound. The solver's word is taken for neither.
@@ -78,8 +77,8 @@ class ConicForm(NamedTuple):
         For duals y in the dual cones, and the residual ``r = c - A'y``, each point has ``c . x <= b . y + r . x``.
         """
         gains = np.append(exposure, np.zeros(self.matrix.shape[1] - self.lanes))
-        for settings in ATTEMPTS:
-            answer = self._solve(exposure, settings)
+        for attempt in ATTEMPTS:
+            answer = self._solve(exposure, *attempt)
             x, duals = np.array(answer.x), np.array(answer.z)
             residual = gains - duals @ self.matrix
             bound = np.sum(self.limits * duals) + np.sum(abs(residual) * (1 + abs(x)))
@@ -95,33 +94,44 @@ class ConicForm(NamedTuple):
         """The admitted shift that is nearest to one. If the solver finds none, that of the forecast."""
         size = max(abs(shift).max(initial=0.0), 1.0)
         weights = (np.arange(self.matrix.shape[1]) < self.lanes) / size
-        for settings in ATTEMPTS:
-            answer = self._solve(shift / size, settings, sparse.diags_array(weights, format="csc"))
+        for attempt in ATTEMPTS:
+            answer = self._solve(shift / size, *attempt, sparse.diags_array(weights, format="csc"))
             if self._holds(answer):
                 return np.array(answer.x[: self.lanes])
         return np.zeros(self.lanes)
 
     def _holds(self, answer: Any) -> bool:
-        """Whether an answer's point lies in the set. An interior-point method keeps its slacks in their cones."""
+        """Whether an answer's point lies in the set."""
         x = np.array(answer.x)
-        breach = abs(self.limits - self.matrix @ x - np.array(answer.s))
-        return bool(np.isfinite(x).all() and (breach <= FEASIBILITY * (1 + abs(self.matrix) @ abs(x))).all())
+        if not np.isfinite(x).all():
+            return False
+        slack = self.limits - self.matrix @ x
+        breach = abs(slack - point_near(slack, np.array(answer.s), self.cones))
+        return bool((breach <= FEASIBILITY * (1 + abs(self.matrix) @ abs(x))).all())
 
-    def _solve(self, exposure: np.ndarray, settings: dict[str, Any], quadratic: Any = None) -> Any:
+    def _solve(self, exposure: np.ndarray, tolerance: float = 1e-8, step: float = 0.99, quadratic: Any = None) -> Any:
         size = self.matrix.shape[1]
         quadratic = sparse.csc_array((size, size)) if quadratic is None else quadratic
         costs = np.append(-exposure, np.zeros(size - self.lanes))
-        parsed, cones = CLARABEL.parse_solver_opts(False, SETTINGS | settings), dims_to_solver_cones(self.cones)
-        return clarabel.DefaultSolver(quadratic, costs, self.matrix, self.limits, cones, parsed).solve()
+        settings = SETTINGS | {"max_step_fraction": step, "min_switch_step_length": 1e-3, "max_iter": 500}
+        settings |= {"tol_gap_abs": tolerance, "tol_gap_rel": tolerance, "tol_feas": min(tolerance, 1e-8)}
+        parsed, cones = CLARABEL.parse_solver_opts(False, settings), dims_to_solver_cones(self.cones)
+        raise_if_overdue()
+        solver = clarabel.DefaultSolver(quadratic, costs, self.matrix, self.limits, cones, parsed)
+        solver.set_termination_callback(lambda _: is_overdue())
+        answer = solver.solve()
+        if str(answer.status) != "Solved":
+            raise_if_overdue()
+        return answer
 
 
-def conic_form(function: Callable[..., Any], forecast: Forecast, budget: float) -> ConicForm:
+def conic_form(function: Callable[..., Any], forecast: Centre, budget: float) -> ConicForm:
     """The form of a user's constraints at one budget, scaled."""
     form = _form_of(_posed(function, forecast, budget), forecast)
     return form.scaled(*form.scales())
 
 
-def support(function: Callable[..., Any], forecast: Forecast, usual_budget: float, exposure: Any, budget: Any) -> Any:
+def support(function: Callable[..., Any], forecast: Centre, usual_budget: float, exposure: Any, budget: Any) -> Any:
     """The protection in CVXPY, by duality: the least ``b . y`` over the y in the dual cones with ``A'y = c``.
 
     ``cvxpy.suppfunc`` does the same, but takes neither a parameter nor a power cone.
@@ -142,7 +152,7 @@ def support(function: Callable[..., Any], forecast: Forecast, usual_budget: floa
     return weighted_sum(form.limits, duals) + budget * weighted_sum(rate.limits, duals) + indicator
 
 
-def _affine_forms(function: Callable[..., Any], forecast: Forecast, usual_budget: float) -> tuple[ConicForm, ConicForm]:
+def _affine_forms(function: Callable[..., Any], forecast: Centre, usual_budget: float) -> tuple[ConicForm, ConicForm]:
     """The form at a budget of 0, and how much it changes with each unit of the budget."""
     budget = cp.Parameter(nonneg=True, value=usual_budget)
     problem = _posed(function, forecast, budget)
@@ -158,7 +168,7 @@ def _affine_forms(function: Callable[..., Any], forecast: Forecast, usual_budget
     return at_zero, usual._replace(matrix=matrix, limits=limits)
 
 
-def _posed(function: Callable[..., Any], forecast: Forecast, budget: Any) -> Any:
+def _posed(function: Callable[..., Any], forecast: Centre, budget: Any) -> Any:
     """A problem with the user's constraints, whose objective numbers the lanes."""
     demand = cp.Variable(forecast.demand.shape, name="demand")
     try:
@@ -183,7 +193,7 @@ def _posed(function: Callable[..., Any], forecast: Forecast, budget: Any) -> Any
     return problem
 
 
-def _form_of(problem: Any, forecast: Forecast) -> ConicForm:
+def _form_of(problem: Any, forecast: Centre) -> ConicForm:
     """The problem's constraints, with the shift from the forecast in place of the demand."""
     try:
         data, _, _ = problem.get_problem_data(ShortCones())

@@ -12,6 +12,8 @@ from scipy import sparse
 from ..errors import InputError
 from ..network import Network
 from ..support import checks
+from ..support.patience import ending_with
+from ..support.run import CURRENT
 from .base import lane_loadings
 from .solved import Maximum, SolvedSet
 
@@ -73,6 +75,7 @@ class ConvexSet(SolvedSet):
     budget: float
     linear_in_budget: ClassVar[bool] = False
     concave_in_budget: ClassVar[bool] = False
+    solving_steps: ClassVar[float] = 20_000
 
     def __init__(self, constraints: Callable[[Any, Any], Any], budget: float = 1) -> None:
         if not callable(constraints):
@@ -93,7 +96,8 @@ class ConvexSet(SolvedSet):
         """This set around the network's forecast. It is checked at its own budget now, and at any other when used."""
         tied = super().on(network)
         if self.budget:
-            tied._checked_form()
+            with ending_with(CURRENT.get()):
+                tied._checked_form()
         return tied
 
     def _checked_form(self) -> "ConicForm":

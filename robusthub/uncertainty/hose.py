@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -53,6 +53,7 @@ class Hose(SolvedSet):
     budget: float
     sigma: float | np.ndarray | None
     totals: str
+    solving_steps: ClassVar[float] = 300
 
     def __init__(self, budget: float = 1, *, sigma: Any = None, totals: str = "apart") -> None:
         if sigma is None:

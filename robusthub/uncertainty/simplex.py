@@ -8,6 +8,7 @@ vertex. The spanning tree is kept strongly feasible, which rules out cycling. Hi
 these problems, and the libraries for optimal transport put no limit on an arc.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,15 @@ def transport(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The best flow on each arc, and the price of each vertex's supply. The first half of the vertices are sources."""
     KERNELS.wait(Run())
-    return _transport(source, sink, gain, limit, supply)
+    mixed = _mixed_order(len(gain))  # A block of arcs from many sources offers a better pivot.
+    flow = np.empty(len(gain))
+    flow[mixed], prices = _transport(source[mixed], sink[mixed], gain[mixed], limit[mixed], supply)
+    return flow, prices
+
+
+@lru_cache(maxsize=1)
+def _mixed_order(count: int) -> np.ndarray:
+    return np.random.default_rng(0).permutation(count)
 
 
 def _transport(
@@ -105,11 +114,12 @@ def _pivot_to_the_end(arcs: Arcs, tree: SpanningTree) -> None:
     """Look through the arcs a block at a time, and let the best of each block enter, until a whole round finds none."""
     tail, head, gain, _, _, state = arcs
     potential, count = tree.potential, len(gain)
-    block, start, seen = int(count**0.5) + 1, 0, 0
+    block, start, seen = int(count**0.5) // 3 + 10, 0, 0
     while seen < count:
         end, entering, most = min(start + block, count), -1, TOLERANCE
         for arc in range(start, end):
-            reduced = state[arc] * (gain[arc] - potential[tail[arc]] + potential[head[arc]])
+            at = np.uintp(arc)  # Numba indexes fastest with unsigned numbers.
+            reduced = state[at] * (gain[at] - potential[np.uintp(tail[at])] + potential[np.uintp(head[at])])
             if reduced > most:
                 entering, most = arc, reduced
         seen, start = seen + end - start, end % count

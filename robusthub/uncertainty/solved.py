@@ -27,7 +27,7 @@ class Maximum(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Centre:
     """The demand that a set is tied to, and what has been worked out for it. Only the demand is pickled."""
 
     nodes: Labels
@@ -52,7 +52,7 @@ class Forecast:
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Forecast, (self.nodes, self.demand)
+        return Centre, (self.nodes, self.demand)
 
 
 class SolvedSet(UncertaintySet):
@@ -65,11 +65,11 @@ class SolvedSet(UncertaintySet):
     def on(self, network: Network) -> Self:
         tied, forecast = super().on(network), vars(self).get("_tied_to")
         if forecast is None or not forecast.is_of(network):
-            tied._set(_tied_to=Forecast(network.nodes, network.demand))
+            tied._set(_tied_to=Centre(network.nodes, network.demand))
         return tied
 
     @property
-    def _forecast(self) -> Forecast:
+    def _forecast(self) -> Centre:
         if "_tied_to" not in vars(self):
             raise InputError(f"A {type(self).__name__} needs a network's forecast. Use its .on(network).")
         return vars(self)["_tied_to"]

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import robusthub as rh
+from robusthub.support import patience
+from robusthub.uncertainty.conic_form import ConicForm
 
 from ..support import costs_of, every_allocation, optimum, small_network
 from .definitions import Direct, as_convex_set
@@ -109,3 +111,26 @@ def test_a_result_pickles_with_its_lambda_and_its_set_serves_another_forecast():
         assert rh.solve(network, stored.uncertainty).cost == pytest.approx(2 * rh.solve(NETWORK).cost)
     with pytest.raises(rh.InputError, match="does not hold the forecast"):
         rh.solve(NETWORK.replace(demand=3 * U), stored.uncertainty)
+
+
+@pytest.mark.parametrize("finished", [0, 1])
+def test_the_time_limit_ends_a_worst_case_and_keeps_those_that_were_finished(finished, monkeypatch):
+    network, sigma = small_network(2)
+    ball = rh.NormBall(sigma, 9)
+    uncertainty, maximise, calls = as_convex_set(ball, network).on(network), ConicForm.maximise, []
+
+    def running_out(form, *arguments):
+        calls.append(form)
+        if len(calls) > finished:
+            patience._LENT.get().deadline = -np.inf
+        return maximise(form, *arguments)
+
+    monkeypatch.setattr(ConicForm, "maximise", running_out)
+    if not finished:
+        with pytest.raises(rh.SolveError, match="time limit ended before a worst case"):
+            rh.solve(network, uncertainty, time_limit=1000)
+        return
+    solution = rh.solve(network, uncertainty, time_limit=1000)
+    assert solution.status == "time_limit"
+    assert solution.cost == pytest.approx(costs_of(network, solution.hub_positions, ball)[1][0])
+    assert solution.lower_bound <= optimum(network, ball)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...solution import Solution, with_allocation
+from ...support.patience import ending_with
 from ...support.run import Run
 from ...support.tolerances import TIE
 from ..solver import Solver
@@ -26,8 +27,9 @@ def solve_pair(
     problem = solver.problem.at(budget)
     # The paper's method is helped by nothing else, so each of its solves keeps its own allocation.
     may_share = not solver.settings.is_paper or problem.is_nominal
-    plain, plain_is_settled = _safest_nominal(nominal, solver, budget, run)
-    worst = problem.cost(plain)
+    with ending_with(run):
+        plain, plain_is_settled = _safest_nominal(nominal, solver, budget, run)
+        worst = problem.cost(plain)
     robust = solver.solve(run, budget, [plain, *offers] if may_share else [], bound)
     robust, robust_is_settled = _cheapest_robust(robust, nominal, solver, budget, run)
 
