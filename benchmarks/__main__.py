@@ -19,6 +19,7 @@ from . import (
     release,
     report,
     risk,
+    sets,
     startup,
     studies,
 )
@@ -43,6 +44,7 @@ TABLES = {
     for table in (
         *(machine, startup.startup, exact.toulbar2, exact.hard, exact.scip, exact.growth, conic.conic, conic.rsome),
         *(studies.studies, files.reading, risk.risk),
+        sets.more_sets,
         *(pricing.sets, pricing.capacities, pricing.published_capacities, overflow.overflow),
         *(locate.locate, locate.opening_costs, locate.other_regions, locate.hub_median),
         *(histories.histories, histories.horizons, histories.cuts, histories.hub_risk),

@@ -52,10 +52,10 @@ def ball(network: rh.Network, p: float = 2) -> rh.NormBall:
     raise RuntimeError(f"No node of {network} moves at any budget tried.")
 
 
-def history(network: rh.Network | rh.Region) -> rh.History:
-    """60 periods of demand times ``exp(0.2 a_i + 0.2 b_j + 0.3 c_ij)``, all standard normal."""
+def history(network: rh.Network | rh.Region, periods: int = 60) -> rh.History:
+    """Periods of demand times ``exp(0.2 a_i + 0.2 b_j + 0.3 c_ij)``, all standard normal."""
     rng, n = np.random.default_rng(0), len(network.nodes)
-    by_origin, by_destination, by_lane = (rng.normal(size=(60, *shape)) for shape in ((n, 1), (1, n), (n, n)))
+    by_origin, by_destination, by_lane = (rng.normal(size=(periods, *shape)) for shape in ((n, 1), (1, n), (n, n)))
     return rh.History(network.demand * np.exp(0.2 * by_origin + 0.2 * by_destination + 0.3 * by_lane))
 
 

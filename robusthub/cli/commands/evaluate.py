@@ -115,6 +115,8 @@ def _printout(
     blocks = [measures, *barred, *loads_shown(today), *change, *vehicle_blocks(table), *drivers]
     content = {"cost": today.cost, "nominal_cost": today.nominal_cost, "negative_lanes": worst.negative_lanes}
     content |= savings | {"measures": measures, "lanes": worst.lanes().head(100)}
+    if len(costly_legs := worst.legs()):
+        content["costly_legs"] = costly_legs.head(100)
     if today.uncertainty and today.uncertainty.moves_costs:
         content["dearer_legs"] = worst.legs().head(100)
     return Printout(blocks, measures, content | loads_content(today) | vehicle_content(table, today))

@@ -57,9 +57,11 @@ def run(
 
     data = _read(options, choice)
     history = calibration.history_of(options, data.history)
-    budgeted = options.budget is not None or options.example or history is not None
+    budgeted = options.budget is not None or sets.default_budget(options) is not None or history is not None
     place: Any = data.region if choice.is_free else inputs.network(options, data.region)
     forecast, uncertainty = sets.uncertain(options, place, history, with_budget=budgeted)
+    if options.set == "cvar":  # It promises no risk, so there is nothing to test on the history.
+        history = None
     if not budgeted:
         logger.warning("Note: no --budget is given, so the page opens at 0.")
     today = None if options.allocation is None else _today(options, place)
