@@ -9,13 +9,16 @@ import numpy as np
 from scipy import sparse
 
 from ..constraints.base import Constraint
-from ..improve.presolve import route_cost_range, undominated
+from ..improve.presolve import route_cost_range, undominated, without_dead_ends
 from ..network import Network, nearest_hubs
 from ..problem import Problem
 from ..terms.base import Term
 from ..terms.transport import Transport
 from .ceiling import Ceiling
 from .settings import FLOW_FORMULATIONS
+
+# Higher powers of small risks would underflow.
+LARGEST_POWER = 8
 
 
 class Pairs(NamedTuple):
@@ -177,7 +180,11 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
 
 def _undominated_choices(transport: Transport) -> np.ndarray:
     network = transport.network
-    allowed = undominated(network, network.allowed)
+    allowed, bound_set = undominated(network, network.allowed), transport.bound_set
+    if transport.is_nominal:
+        allowed = without_dead_ends(network, allowed)
+    elif bound_set.lane_sigma is not None and bound_set.norm and bound_set.norm <= LARGEST_POWER:
+        allowed = without_dead_ends(network, allowed, bound_set.lane_sigma, bound_set.norm)
     idle = transport.idle_nodes()  # A node that no lane touches may as well be at its nearest hub.
     allowed[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]
     return allowed

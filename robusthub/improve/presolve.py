@@ -1,8 +1,12 @@
-"""Choices of hub that can be dropped whatever the demand."""
+"""Choices of hub that can be dropped before any model or search."""
 
 import numpy as np
 
 from ..network import Network
+from ..support.tolerances import CANCELLATION
+
+# The test for dead ends holds a table of pairs of choices, and is left out where that would be larger than this.
+MOST_PAIRS, PASSES = 3_000_000, 4
 
 
 def route_cost_range(network: Network, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -40,3 +44,45 @@ def undominated(network: Network, allowed: np.ndarray) -> np.ndarray:
         dominated[:, r] = False
         kept &= ~dominated
     return kept
+
+
+def without_dead_ends(
+    network: Network, allowed: np.ndarray, sigma: np.ndarray | None = None, q: float = 1
+) -> np.ndarray:
+    """The (n, k) mask of the allowed choices, less those that lose to another hub whatever the other nodes do.
+
+    That is Goldstein's test. Both the nominal cost and the q-th power of the risk ``||sigma * f||_q`` are sums over
+    lanes. A choice that adds to each is in no optimum of a plain problem, at any budget of that ball.
+    """
+    kept, chosen = allowed.copy(), np.where(allowed, network.collection + network.distribution, np.inf).argmin(axis=1)
+    for _ in range(PASSES):
+        nodes, hubs = np.nonzero(kept)
+        rows = np.flatnonzero(kept.sum(axis=1)[nodes] > 1)
+        if not 0 < len(rows) * len(nodes) <= MOST_PAIRS:
+            break
+        i, s, j, t = nodes[rows, None], hubs[rows, None], nodes, hubs
+        there = network.collection[i, s] + network.transfer[s, t] + network.distribution[j, t]
+        back = network.collection[j, t] + network.transfer[t, s] + network.distribution[i, s]
+        own = network.collection[i, s] + network.distribution[i, s]  # A node's lane to itself, whatever t is.
+        there, back = np.where(i == j, own, there), np.where(i == j, 0.0, back)
+
+        costs = network.demand[i, j] * there + network.demand[j, i] * back
+        by_hub = np.full(kept.shape, np.inf)
+        by_hub[nodes[rows], hubs[rows]] = costs[:, hubs == chosen[nodes]].sum(axis=1)
+        chosen[nodes[rows]] = by_hub.argmin(axis=1)[nodes[rows]]
+        best = np.searchsorted(rows, np.flatnonzero(hubs == chosen[nodes])[nodes[rows]])
+        loses = _always_dearer(costs, best, nodes)
+        if sigma is not None:
+            risks = np.array([sigma[i, j] * there, sigma[j, i] * back])
+            loses &= _always_dearer(((risks / (risks.max() or 1.0)) ** q).sum(axis=0), best, nodes)
+        kept[nodes[rows[loses]], hubs[rows[loses]]] = False
+        if not loses.any():
+            break
+    return kept
+
+
+def _always_dearer(costs: np.ndarray, best: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Which rows of pair costs sum to more than their ``best`` rows do, with any one column for each of the nodes."""
+    extra = (1 - CANCELLATION) * costs - (1 + CANCELLATION) * costs[best]
+    starts = np.flatnonzero(np.diff(nodes, prepend=-1))
+    return np.minimum.reduceat(extra, starts, axis=1).sum(axis=1) > 0

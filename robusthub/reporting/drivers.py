@@ -18,7 +18,7 @@ def drivers_content(transport: Transport, chosen: np.ndarray, scale: float) -> d
     if not scale or transport.is_nominal:
         return {"lanes": [], "negativeFrom": None}
     forecast, usage = transport.forecast, transport.usage(chosen)
-    growth = (scale * transport.uncertainty.worst_shift(transport.loadings @ usage)) @ transport.loadings
+    growth = transport.change(scale * transport.uncertainty.worst_shift(transport.exposure(usage)))
     extra, falling = growth * usage, np.flatnonzero(growth < -NOISE * growth.max())
     total = extra.sum() or 1.0
     return {

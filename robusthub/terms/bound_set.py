@@ -102,6 +102,11 @@ class BoundSet:
         return self._structure.loadings
 
     @property
+    def some_loadings(self) -> sparse.csr_array:
+        """Loadings whose exposures the set can take. One that has a norm takes any, so these are tiny."""
+        return sparse.eye_array(3, format="csr") if self.norm and self.is_uncertain else self.loadings
+
+    @property
     def is_certain(self) -> bool:
         """Whether the set holds the forecast alone."""
         return self.budget == 0 or not self.is_uncertain

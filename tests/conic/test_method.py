@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 import robusthub as rh
-from robusthub.improve.presolve import undominated
+from robusthub.improve.presolve import undominated, without_dead_ends
 
-from ..support import INF, all_sets, assert_honest, optimum, small_network
+from ..support import INF, all_sets, assert_honest, costs_of, every_allocation, optimum, small_network
 
 
 @pytest.mark.parametrize("seed", range(14))
@@ -153,3 +153,18 @@ def test_a_norm_near_one_does_not_overflow(seed):
     assert near.solve() == pytest.approx(one.solve(), rel=1e-3)
     ball = rh.NormBall(sigma, 2, 1.0001)
     assert_honest(rh.solve(network, ball, method="conic"), optimum(network, ball))
+
+
+@pytest.mark.draws(12)
+def test_dead_ends_are_in_no_optimum_at_any_budget(seed):
+    dropped = 0
+    for draw in range(4 * seed, 4 * seed + 4):
+        network, sigma = small_network(draw, n=6, k=3)
+        allocations = every_allocation(network)
+        for ball in (rh.NormBall(sigma, 0, p) for p in (1.2, 2, INF)):
+            kept = without_dead_ends(network, network.allowed, sigma + 0.1, ball.q)
+            dropped += (kept != network.allowed).sum()
+            for budget in 0, 1, 100:
+                costs = costs_of(network, allocations, ball.replace(sigma=sigma + 0.1, budget=budget))[1]
+                assert kept[np.arange(6), allocations[costs <= costs.min() * (1 + 1e-14)]].all()
+    assert dropped

@@ -28,7 +28,7 @@ from .lines import coincide, line_of
 def trace(problem: Posed, max_budget: float, settings: Settings, run: Run, first_only: bool = False) -> Frontier:
     """The frontier, from the lowest budgets up. With ``first_only`` it ends once a breakpoint is proven."""
     top = min(max_budget, checks.LARGEST)
-    require_linear(problem.uncertainty, problem.demands.loadings, top)
+    require_linear(problem.uncertainty, problem.demands.some_loadings, top)
     series = series_of(problem.at(top), settings)
     series.check()
     unit = problem.at(min(1, problem.uncertainty.max_budget))
