@@ -51,6 +51,7 @@ TABLES = {
         *(capacity.capacity, capacity.capacity_scip, capacity.capacity_sweep),
         *(report.report, report.study),
         release.release,
+        limits.time_limits,
     )
 }
 

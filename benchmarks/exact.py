@@ -88,7 +88,7 @@ def _large(n: int) -> tuple[float, float, float, str]:
 
 
 def growth() -> Rows:
-    results = {n: apart(_large, n) for n in (200, 500, 1000, 2000, 5000)}
+    results = {n: apart(_large, n) for n in (200, 500, 1000, 2000, 5000, 10_000)}
     return [
         {
             "Nodes": f"{n:,}",

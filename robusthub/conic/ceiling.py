@@ -95,7 +95,11 @@ def _widespread_demand(transport: Transport) -> np.ndarray:
     forecast = transport.network.demand
     if transport.is_nominal:
         return forecast
-    uncertainty, loadings = transport.uncertainty, transport.loadings
+    uncertainty, ball = transport.uncertainty, transport.bound_set
+    if ball.norm and ball.lane_sigma is not None:
+        even_shift = ball.radius / forecast.size ** (1 - 1 / ball.norm)
+        return forecast + even_shift / 2 * ball.lane_sigma
+    loadings = transport.loadings
     only_raises = loadings.min(axis=1).toarray().ravel() >= 0
     demands = [forecast]
     for direction in np.ones(len(only_raises)), only_raises.astype(float):

@@ -19,6 +19,9 @@ from .settings import FLOW_FORMULATIONS
 
 # Higher powers of small risks would underflow.
 LARGEST_POWER = 8
+# Finding the rows that matter looks at each lane with each hub, and cannot be stopped. This many take half a second.
+MOST_ROUTES = 50_000_000
+FAR_TOO_LARGE = 1e8
 
 
 class Pairs(NamedTuple):
@@ -41,8 +44,8 @@ class ModelLayout:
         (n, k) mask of the choices of hub that are open.
     settled
         (n,) mask of the nodes that have one choice and no variables. Lanes among them fold into constants.
-    loadings
-        The rows of the loadings of the lanes that can matter.
+    kept_rows
+        The rows of the lanes' loadings that can matter, unless all can.
     """
 
     formulation: str
@@ -51,12 +54,18 @@ class ModelLayout:
     constraints: tuple[Constraint, ...]
     allowed: np.ndarray
     settled: np.ndarray
-    loadings: sparse.csr_array
+    kept_rows: np.ndarray | None
     ceiling: Ceiling | None = None
 
     @property
     def network(self) -> Network:
         return self.transport.network
+
+    @cached_property
+    def loadings(self) -> sparse.csr_array:
+        """Those rows."""
+        loadings = self.transport.at_nominal_costs.loadings
+        return loadings if self.kept_rows is None else loadings[self.kept_rows]
 
     @cached_property
     def excesses(self) -> list[Term]:
@@ -137,8 +146,10 @@ class ModelLayout:
     def size(self) -> int:
         """About how many variables the model has, with the rows of its exposure counted by their weight."""
         choices = self.allowed[~self.settled].sum()
-        further = sum(term.model_rows for term in (*self.terms, *self.excesses))
-        return int(choices + self._transfer_size() + self._exposure_size() + further)
+        size = choices + self._transfer_size()
+        if size > FAR_TOO_LARGE:  # The rest would take long to count.
+            return int(size)
+        return int(size + self._exposure_size() + sum(term.model_rows for term in (*self.terms, *self.excesses)))
 
     def _transfer_size(self) -> float:
         free = ~self.settled
@@ -169,13 +180,14 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
     """A layout for the problem at its budgets and all lower ones. It presolves only where that is valid."""
     network = problem.network
     transport = Transport(network) if problem.transport.is_nominal else problem.transport
-    allowed, loadings = network.allowed, transport.at_nominal_costs.loadings
+    allowed, kept_rows = network.allowed, None
     if presolve and problem.favours_cheap_routes:
         allowed = _undominated_choices(transport)
-    if presolve and loadings.nnz and transport.bound_set.norm in (None, math.inf):
-        loadings = _loadings_that_matter(transport, allowed)
+    has_many_rows = not transport.at_nominal_costs.is_nominal and transport.bound_set.norm in (None, math.inf)
+    if presolve and has_many_rows and network.demand.size * len(network.hubs) <= MOST_ROUTES:
+        kept_rows = _rows_that_matter(transport, allowed)
     settled = presolve & (allowed.sum(axis=1) == 1)
-    return ModelLayout(formulation, transport, problem.terms, problem.constraints, allowed, settled, loadings)
+    return ModelLayout(formulation, transport, problem.terms, problem.constraints, allowed, settled, kept_rows)
 
 
 def _undominated_choices(transport: Transport) -> np.ndarray:
@@ -190,9 +202,9 @@ def _undominated_choices(transport: Transport) -> np.ndarray:
     return allowed
 
 
-def _loadings_that_matter(transport: Transport, allowed: np.ndarray) -> sparse.csr_array:
+def _rows_that_matter(transport: Transport, allowed: np.ndarray) -> np.ndarray:
     low, high = (costs.ravel() for costs in route_cost_range(transport.network, allowed))
     centre = transport.loadings @ (low + high) / 2
     reach = abs(transport.loadings) @ (high - low + 1e-9 * high) / 2
     matters = transport.uncertainty.can_matter(centre - reach, centre + reach)
-    return transport.loadings[np.flatnonzero(matters)]
+    return np.flatnonzero(matters)

@@ -51,12 +51,16 @@ def solved_in_turn(cases: Sequence[Case | NoAnswer | Proposal], run: Run) -> lis
 
 
 def answered_in_turn(names: Sequence[str], solve: Callable[[int, str, Run], Case], run: Run) -> list[Case | NoAnswer]:
-    """Solve each case, given its position and its name, in an equal share of the time that is left."""
+    """Solve each case, given its position and its name, in an equal share of the time that is left.
+
+    Just past the deadline a case is still tried, since a quick one is answered at once.
+    """
+    last_chance = Run(run.remaining + 0.2)
     cases: list[Case | NoAnswer] = []
     for at, name in enumerate(names):
         case: Case | NoAnswer = NoAnswer(name, "skipped", SKIPPED)
         try:
-            if not run.interrupt.is_set():
+            if not (run.interrupt.is_set() or last_chance.stopped):
                 case = solve(at, name, run.share(1 / (len(names) - at)))
         except SolveError as error:
             case = failed_case(name, error)
