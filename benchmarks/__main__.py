@@ -13,6 +13,7 @@ from . import (
     exact,
     files,
     histories,
+    limits,
     locate,
     overflow,
     pricing,

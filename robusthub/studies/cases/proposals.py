@@ -13,7 +13,7 @@ from ..series import series_of
 from .case import Case, NoAnswer, failed_case, solved_case, with_history
 from .what_if import Demands
 
-SKIPPED = "It was not solved, since the work was interrupted."
+SKIPPED = "It was not solved, since the work was interrupted or out of time."
 
 
 class Proposal(NamedTuple):
