@@ -44,10 +44,11 @@ TABLES = {
     table.__name__: table
     for table in (
         *(machine, startup.startup, exact.toulbar2, exact.hard, exact.scip, exact.growth, conic.conic, conic.rsome),
-        *(studies.studies, files.reading, risk.risk),
+        *(studies.studies, studies.sensitivity, files.reading, risk.risk),
         sets.more_sets,
         *(pricing.sets, pricing.capacities, pricing.published_capacities, overflow.overflow),
         *(locate.locate, locate.opening_costs, locate.other_regions, locate.hub_median),
+        *(locate.large_regions, locate.locate_overflow),
         *(histories.histories, histories.horizons, histories.cuts, histories.hub_risk),
         *(capacity.capacity, capacity.capacity_scip, capacity.capacity_sweep),
         *(report.report, report.study),

@@ -10,6 +10,7 @@ import numpy as np
 import robusthub as rh
 
 from .measure import off, ratio, seconds
+from .peers import hub_median_model
 
 TIME_LIMIT = 60
 #: A solver that overruns its limit by this many seconds, as in the presolve of a large model, is stopped.
@@ -82,6 +83,23 @@ def _solve(
         x = np.reshape(chain.invert(raw, inverse).primal_vars[model.x.id], model.x.shape, order="F")
         cost = pose(network, uncertainty, **options).cost(x.argmax(axis=1))
     pipe.send(Outcome(solver, spent if is_proven else TIME_LIMIT, is_proven, cost))
+
+
+def scip_location(region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capacity: rh.Capacity) -> Outcome:
+    """The flow model of choosing the hubs, with a cone for each candidate's mean overflow of outgoing load."""
+    import cvxpy as cp
+
+    x, cost, rows = hub_median_model(region, n_hubs)
+    n = len(region.nodes)
+    by_origin = ellipsoid.loadings(region.with_hubs(region.nodes[:1])).toarray().reshape(-1, n, n).sum(axis=2)
+    deviations = np.linalg.qr(by_origin, mode="r") @ x
+    excess = region.demand.sum(axis=1) @ x - capacity.limit * cp.diag(x)  # A closed hub's is 0.
+    overflow = (excess + cp.norm(cp.vstack([excess, deviations]), axis=0)) / 2
+    problem = cp.Problem(cp.Minimize(cost + capacity.overflow_price * cp.sum(overflow)), rows)
+    data, chain, _ = problem.get_problem_data("SCIP")
+    raw = chain.solve_via_data(problem, data, solver_opts=dict(OPTIONS["SCIP"]))
+    spent, is_proven, has_allocation = _report("SCIP", raw)
+    return Outcome("SCIP", spent, is_proven, raw["model"].getObjVal() if has_allocation else math.inf)
 
 
 def _report(solver: str, raw: dict[str, Any]) -> tuple[float, bool, bool]:

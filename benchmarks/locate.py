@@ -7,7 +7,8 @@ import robusthub as rh
 
 from . import peers
 from .instances import ap, ap_optima, ap_region, ball, calibrated, data
-from .measure import Rows, off, ratio, seconds, timed
+from .integer_peers import scip_location
+from .measure import Rows, beside_release, off, ratio, seconds, timed
 
 TIME_LIMIT = 60
 PUBLISHED = "Published time, on another machine"
@@ -116,4 +117,38 @@ def hub_median() -> Rows:
         (ours, solution), (theirs, cost) = timed(rh.locate, region, 5), peers.hub_median(region, 5)
         row = {"Instance": f"AP{n}/5", "Ours": seconds(ours), "HiGHS": seconds(theirs)}
         rows.append(row | {"Ratio": ratio(theirs / ours), "Its cost": off(cost, solution.cost)})
+    return rows
+
+
+def _large_region(n_hubs: int) -> tuple[float, dict[str, str]]:
+    _warm_up()
+    found = rh.locate(rh.datasets.random_region(1000).replace(transfer_rate=0.7), n_hubs, time_limit=100)
+    return found.cost, _outcome(found)
+
+
+def large_regions() -> Rows:
+    rows = []
+    for n_hubs in 5, 10:
+        (cost, ours), (released_cost, theirs) = beside_release(_large_region, n_hubs)
+        released = {"Version 0.2": f"{theirs['Time']}, {theirs['Proof']}", "Its cost": off(released_cost, cost)}
+        rows.append({"Hubs": n_hubs} | ours | released)
+    return rows
+
+
+def locate_overflow() -> Rows:
+    """A calibrated set, and a price of twice the mean cost of a unit. SCIP's model would not fit at 100 nodes."""
+    _warm_up()
+    rows = []
+    for n, k in (25, 4), (100, 5):
+        region, ellipsoid = calibrated(ap_region(n))
+        free, total = rh.locate(region, k), region.demand.sum()
+        busiest = rh.hub_loads(free.network, free.allocation)["load"].max()
+        for name, limit in ("80% of the busiest load", 0.8 * busiest), ("Equal, 1.1 times the demand", 1.1 * total / k):
+            capacity = rh.Capacity(limit, overflow_price=2 * free.cost / total)
+            for criterion in "mean", "worst":
+                found = rh.locate(region, k, ellipsoid, constraints=capacity, criterion=criterion, time_limit=30)
+                row = {"Region": f"AP{n}, {k} hubs", "Limits": name, "Criterion": criterion} | _outcome(found)
+                if n == 25 and criterion == "mean":
+                    row |= scip_location(region, k, ellipsoid, capacity).beside(found.seconds, found.cost)
+                rows.append(row)
     return rows

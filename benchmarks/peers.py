@@ -2,6 +2,7 @@
 
 import functools
 import time
+from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -79,8 +80,8 @@ def scip_as_printed(network: rh.Network, ball: rh.NormBall) -> tuple[float, floa
     return problem.solver_stats.solve_time, rh.worst_case(network, chosen, ball).cost
 
 
-def hub_median(region: rh.Region, n_hubs: int) -> tuple[float, float]:
-    """HiGHS's own seconds on Ernst and Krishnamoorthy's flow model of choosing the hubs, and its value."""
+def hub_median_model(region: rh.Region, n_hubs: int) -> tuple[Any, Any, list[Any]]:
+    """Ernst and Krishnamoorthy's flow model of choosing the hubs: its [node, hub] x, its cost and its rows."""
     import cvxpy as cp
     from scipy import sparse
 
@@ -93,6 +94,14 @@ def hub_median(region: rh.Region, n_hubs: int) -> tuple[float, float]:
     cost = cp.sum(cp.multiply(access, x)) + region.transfer_rate * cp.sum(flow @ distance.ravel())
     hubs = cp.reshape(cp.diag(x), (1, n), order="C")
     rows = [cp.sum(x, axis=1) == 1, cp.sum(hubs) == n_hubs, x <= ones @ hubs]
-    problem = cp.Problem(cp.Minimize(cost), [*rows, flow @ incidence == cp.multiply(sent, x) - demand @ x])
+    return x, cost, [*rows, flow @ incidence == cp.multiply(sent, x) - demand @ x]
+
+
+def hub_median(region: rh.Region, n_hubs: int) -> tuple[float, float]:
+    """HiGHS's own seconds on that model, and its value."""
+    import cvxpy as cp
+
+    _, cost, rows = hub_median_model(region, n_hubs)
+    problem = cp.Problem(cp.Minimize(cost), rows)
     problem.solve("HIGHS", mip_rel_gap=1e-6)
     return problem.solver_stats.solve_time, problem.value

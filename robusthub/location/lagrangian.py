@@ -121,6 +121,8 @@ def relax(
             routing = model.routing(model.costliest_demand(hubs, shares), hubs)
         if loads:
             problem = _with_moved_loads(problem, loads, ascent.shares, openness, COST_WEIGHT * pace)
+        if run.stopped:
+            break
         most_open = np.argsort(-openness, kind="stable")[: 2 * round(openness.sum() + 0.5)]
         heights = potentials.around(hubs[most_open])
         # Of a lane inside one hub, the ends' own places decide the direction.

@@ -55,7 +55,8 @@ class HubTree:
     @property
     def is_finished(self) -> bool:
         """Whether no branch is left."""
-        return not self._stack and all(branch.bound >= self.best.cutoff for branch in self._heap[:1])
+        waiting = [self._current, *(branch.bound for branch in self._heap[:1])]
+        return not self._stack and min(waiting) >= self.best.cutoff
 
     @property
     def undivided(self) -> Candidates | None:

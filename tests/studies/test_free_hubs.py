@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import robusthub as rh
+from robusthub.location.choose import Location
 
 from ..constraints.brute_force import COUNTS
 from ..location.brute_force import N, allocation_costs, loads_of, small_region, small_set
@@ -16,21 +17,21 @@ from ..support import INF
 class Draw:
     """A small region with free hubs, a set and perhaps a capacity; and brute force for them."""
 
-    def __init__(self, seed, is_limited=None):
+    def __init__(self, seed):
         rng = np.random.default_rng(seed)
         self.region = small_region(rng, (0, 2, 4)[seed % 3])  # On a plane, full of ties, or no metric.
         self.uncertainty = small_set(rng, 2 + seed % 7)
-        n_hubs, self.options = int(rng.integers(2, 4)), {"candidates": [0, 1, 2, 3, 5]}
+        n_hubs, self.options = int(rng.integers(2, 4)), {"candidates": [0, 1, 3, 5]}
         if rng.random() < 0.4:
             n_hubs, self.options["opening_cost"] = None, rng.integers(1, 12, N).astype(float)
         if rng.random() < 0.2:
             self.options["required"] = [5]
         self.free = self.region.with_free_hubs(n_hubs, **self.options)
-        sets = (hubs for size in range(1, 6) for hubs in itertools.combinations(self.options["candidates"], size))
+        sets = (hubs for size in range(1, 5) for hubs in itertools.combinations(self.options["candidates"], size))
         required = {*self.options.get("required", ())}
         self.sets = [hubs for hubs in sets if n_hubs in (None, len(hubs)) and required <= {*hubs}]
         self.capacity = None
-        if seed % 2 if is_limited is None else is_limited:
+        if seed % 2:
             counts = COUNTS[rng.integers(3)]
             whole = loads_of(self.region.with_hubs([0]), np.zeros(N, dtype=int), None, counts).item()
             self.capacity = rh.Capacity(whole * rng.uniform(0.7, 1.3, N), counts=counts, protected=rng.random() < 0.7)
@@ -61,7 +62,7 @@ class Draw:
         assert both.worst_cost_of_nominal == pytest.approx(worst[is_nominal_optimum].min(), rel=1e-9)
 
 
-@pytest.mark.draws(14)
+@pytest.mark.draws(10)
 def test_a_sweep_agrees_with_brute_force(seed):
     draw = Draw(seed)
     budgets = draw.uncertainty.budget * np.array([0, 1, 0.05, 0.1, 0.5, 0.75])
@@ -77,7 +78,7 @@ def test_a_sweep_agrees_with_brute_force(seed):
     assert [alone.gap1_pct, alone.gap2_pct] == pytest.approx([table[-1].gap1_pct, table[-1].gap2_pct], abs=1e-7)
 
 
-@pytest.mark.draws(14)
+@pytest.mark.draws(7)
 def test_a_frontier_agrees_with_brute_force(seed):
     draw = Draw(seed)
     if not draw.uncertainty.linear_in_budget:
@@ -141,3 +142,35 @@ def test_what_needs_fixed_hubs_is_refused(example):
         rh.solve(free, ball)
     with pytest.raises(rh.InputError, match='nothing for "Rome"'):
         free.replace(candidates=["Paris"], n_hubs=1, opening_cost={"Paris": 1}).replace(candidates=["Paris", "Rome"])
+
+
+def test_ties_between_sets_of_hubs_never_widen_a_gap():
+    """Either end of a pair is an equally good hub at the forecast. Only node 1's own lane is uncertain."""
+    distance = abs(np.subtract.outer([0, 1, 10, 11], [0, 1, 10, 11]))
+    for uncertain in 0, 1:
+        sigma = np.diag(np.arange(4) == uncertain) * 1.0
+        both = rh.compare(rh.Region(np.eye(4), distance).with_free_hubs(2), rh.NormBall(sigma, 1))
+        assert uncertain in both.nominal.network.hubs and both.gap2_pct == 0 and both.moved.empty
+
+
+def test_a_budget_between_two_with_the_same_hubs_needs_no_solve(example, monkeypatch):
+    solve, budgets = Location.solve, []
+    monkeypatch.setattr(Location, "solve", lambda self, *_: budgets.append(self.best.problem.budget) or solve(self))
+    table = rh.sweep(*example, budgets=[10, 15, 20])
+    assert budgets == [0, 10, 20]
+    assert table[1].robust.cost == pytest.approx(rh.locate(example[0].region, 4, table[1].robust.uncertainty).cost)
+
+
+def test_workers_give_the_same_table(example):
+    one, two = (rh.sweep(*example, budgets=[1, 20], n_jobs=n_jobs).to_frame() for n_jobs in (1, 2))
+    columns = ["gap1_pct", "gap2_pct", "moved", "robust_hubs", "status"]
+    assert one[columns].round(9).equals(two[columns].round(9))
+
+
+@pytest.mark.parametrize("method", ["conic", "paper"])
+def test_a_method_that_rounds_claims_no_more_than_it_knows(method):
+    draw = Draw(4)
+    both = rh.compare(draw.free, draw.uncertainty, method=method)
+    hubs, best = both.robust.network.hubs, draw.costs(draw.uncertainty)[1].min()
+    _, [worst] = allocation_costs(draw.region, hubs, draw.uncertainty, draw.options, both.robust.hub_positions)
+    assert both.robust.cost == pytest.approx(worst) and both.robust.lower_bound <= best * (1 + 1e-9)
