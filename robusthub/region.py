@@ -23,10 +23,24 @@ class Region(Value):
     ----------
     demand, distance
         (n, n), origins by destinations. ``distance`` has a zero diagonal and need not be a metric.
-    nodes, coordinates
-        As for `Network`.
+    nodes
+        Labels. By default those of the DataFrames given, else 0, 1, 2...
+    coordinates
+        (n, 2) x and y, for pictures. DataFrame columns named latitude and longitude make a map.
     collection_rate, transfer_rate, distribution_rate
         Cost of one unit of demand over one unit of distance: to a hub, between hubs, and from a hub.
+
+    Raises
+    ------
+    InputError
+        If a shape or a label does not match, or a number is negative or not finite.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> region = rh.Region([[0, 5], [2, 0]], [[0, 10], [10, 0]], nodes=["Ash", "Elm"], transfer_rate=0.5)
+    >>> rh.solve(region.with_hubs(["Ash", "Elm"])).cost
+    35.0
     """
 
     demand: np.ndarray
@@ -66,8 +80,29 @@ class Region(Value):
     def with_hubs(self, hubs: Any, *, max_distance: float | None = None) -> Network:
         """The network with these nodes as hubs, in the order given. Each hub serves itself.
 
-        A node may not use a hub that is farther than ``max_distance`` from it, in either direction.
-        If that leaves it none, InfeasibleError is raised.
+        Parameters
+        ----------
+        hubs
+            The labels of some nodes.
+        max_distance
+            A node may not use a hub that is farther from it, in either direction.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        InputError
+            If ``hubs`` is empty, or a label is no node.
+        InfeasibleError
+            If a node has no hub within ``max_distance``.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> rh.datasets.example_region().with_hubs(["Paris", "Milan"])
+        Network(36 nodes, hubs "Paris", "Milan")
         """
         at = positions(as_labels(hubs, "hubs"), self.nodes, "hubs", "nodes")
         if not len(at):

@@ -16,7 +16,7 @@ from ...errors import InfeasibleError, SolveError
 from ...evaluate import Line
 from ...free_hubs import FreeHubs
 from ...network import Network
-from ...solution import TOLERANCE, Solution, judged, relative_gap
+from ...solution import TOLERANCE, Solution, judged
 from ...support import checks
 from ...support.display import Block, Result, budget_text, count, without_proofs
 from ...support.labels import as_list, names
@@ -26,6 +26,7 @@ from ..comparing.compare import as_comparison
 from ..comparing.comparison import Comparison, excess_pct
 from ..curve import BoundCurve, Curve
 from ..posing import Posed, chosen_in, fixed_hubs, hub_labels, pose_study
+from .bounds import FrontierBounds
 from .lines import SAME
 
 
@@ -139,7 +140,22 @@ class Frontier(Result):
         return self._solution(line, budget, self.uncertainty.with_budget(budget))
 
     def compare(self, budget: float) -> Comparison:
-        """What `compare` gives at a budget, with no new solve. It raises as `at` does."""
+        """What `compare` gives at a budget, with no new solve.
+
+        Parameters
+        ----------
+        budget
+            From 0 to the budget that was asked for.
+
+        Returns
+        -------
+        Comparison
+
+        Raises
+        ------
+        InfeasibleError, SolveError
+            Past the last range, as for `at`.
+        """
         robust = self.at(budget)
         budget, line = self._checked(budget), self._lines[0]
         problem = self._problem.at(budget)
@@ -228,8 +244,8 @@ class Frontier(Result):
         return [0.0, *self.breakpoints, self.max_budget]
 
     @property
-    def _stages(self) -> list[BoundCurve]:
-        return [BoundCurve(0.0, self._curve), *self._later_stages]
+    def _bounds(self) -> FrontierBounds:
+        return FrontierBounds([BoundCurve(0.0, self._curve), *self._later_stages], self._least_protection)
 
     @property
     def _end_is_open(self) -> bool:
@@ -250,33 +266,14 @@ class Frontier(Result):
         return next((line for line in self._lines[first:] if self._fits(line, budget)), None)
 
     def _solution(self, line: Line, budget: float, uncertainty: UncertaintySet | None) -> Solution:
-        later = bisect.bisect_left([stage.start for stage in self._later_stages], budget)
-        bound = self._bound(self._stages[later].curve, budget)
         solution = fixed_hubs(self._problem.at(budget), line.chosen).costed()
-        solution = solution.replace(uncertainty=uncertainty, lower_bound=bound, method=self._method)
+        solution = solution.replace(uncertainty=uncertainty, lower_bound=self._bounds.at(budget), method=self._method)
         return judged(solution, TOLERANCE, self._stopped or "feasible")
-
-    def _bound(self, curve: Curve, budget: float) -> float:
-        unsolved = max(budget - max(curve.solved), 0.0)
-        return curve.bound(budget) + unsolved * self._least_protection
 
     def _gaps(self) -> list[float]:
         """Each range's largest gap."""
-        ranges = itertools.pairwise(min(end, checks.LARGEST) for end in self._ends)
-        return [self._gap(line, low, high) for line, (low, high) in zip(self._lines, ranges, strict=True)]
-
-    def _gap(self, line: Line, low: float, high: float) -> float:
-        """The bound is linear between the solved budgets of one stage, so only they need a look."""
-        starts = [stage.start for stage in self._later_stages]
-        last = bisect.bisect_left(starts, high)
-        first = min(bisect.bisect_right(starts, low * (1 + SAME)), last)
-        edges = [low, *starts[first:last], high]
-        gaps = []
-        for (_, curve), (left, right) in zip(self._stages[first:], itertools.pairwise(edges), strict=False):
-            corners = [left, right, *(budget for budget in curve.solved if left < budget < right)]
-            budgets = [max(corner, min(curve.solved)) for corner in corners]  # Where rounding parts the two.
-            gaps += [relative_gap(line.cost(budget), self._bound(curve, budget)) for budget in budgets]
-        return max(gaps)
+        bounds, ranges = self._bounds, itertools.pairwise(min(end, checks.LARGEST) for end in self._ends)
+        return [bounds.gap(line, low, high) for line, (low, high) in zip(self._lines, ranges, strict=True)]
 
     def _status(self, gap: float) -> str:
         return "optimal" if gap <= TOLERANCE else self._stopped or "feasible"
