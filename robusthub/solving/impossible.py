@@ -3,6 +3,7 @@
 import decimal
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..errors import InfeasibleError, SolveError
 from ..problem import Problem
 from ..support import checks
 from ..support.display import budget_text
+from ..support.patience import Overdue, ending_with
 from ..support.run import Run
 
 #: Gives any allocation that meets the constraints at a budget. It raises InfeasibleError if there is proven to be
@@ -29,13 +31,19 @@ def withstood_budget(problem: Problem, chosen: np.ndarray) -> float:
 
     It is inf if there is no budget at which it fails. The problem's own budget plays no part.
     """
-    low, high = 0.0, min(problem.uncertainty.max_budget, checks.LARGEST)
+    high = min(problem.uncertainty.max_budget, checks.LARGEST)
     if problem.at(high).is_feasible(chosen):
         return math.inf
     high = min(high, *(constraint.withstood_budget(chosen) for constraint in problem.constraints))
+    return _bisected(problem, chosen, high, 0.0)
+
+
+def _bisected(problem: Problem, chosen: np.ndarray, high: float, precision: float) -> float:
+    """The largest budget up to ``high`` at which an allocation meets the constraints, to within a share of it."""
     if problem.at(high).is_feasible(chosen):
         return high
-    while low < (middle := _between(low, high)) < high and high > 1e-15:
+    low = 0.0
+    while low < (middle := _between(low, high)) < high and high > max(low * (1 + precision), 1e-15):
         low, high = (middle, high) if problem.at(middle).is_feasible(chosen) else (low, middle)
     return low
 
@@ -75,7 +83,11 @@ class Feasibility:
 
     def offer(self, chosen: np.ndarray) -> None:
         """Take note of an allocation that meets the constraints at the forecast."""
-        budget = withstood_budget(self._problem, chosen)
+        problem = self._problem
+        is_slow = problem.uncertainty.solving_steps and not problem.uncertainty.linear_in_budget
+        budget = (
+            _bisected(problem, chosen, problem.budget, PRECISION / 4) if is_slow else withstood_budget(problem, chosen)
+        )
         if budget > self.withstood:
             self.chosen, self.withstood = chosen, budget
 
@@ -142,8 +154,10 @@ class Feasibility:
         return _error(lead, reason, self._budget_range(budget), "Lower the budget, or loosen them.", AT_A_PRICE)
 
     def _narrow_briefly(self, budget: float, run: Run) -> None:
+        brief = run.within(EXPLAINING_SECONDS)
         try:
-            self.narrow(budget, run.within(EXPLAINING_SECONDS))
+            with ending_with(brief), suppress(Overdue):
+                self.narrow(budget, brief)
         except KeyboardInterrupt:  # That there is no answer is still true, and still the thing to say.
             run.interrupt.set()
 

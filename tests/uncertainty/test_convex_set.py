@@ -115,8 +115,7 @@ def test_a_result_pickles_with_its_lambda_and_its_set_serves_another_forecast():
 
 @pytest.mark.parametrize("finished", [0, 1])
 def test_the_time_limit_ends_a_worst_case_and_keeps_those_that_were_finished(finished, monkeypatch):
-    network, sigma = small_network(2)
-    ball = rh.NormBall(sigma, 9)
+    network, ball = rh.datasets.example()
     uncertainty, maximise, calls = as_convex_set(ball, network).on(network), ConicForm.maximise, []
 
     def running_out(form, *arguments):
@@ -133,4 +132,4 @@ def test_the_time_limit_ends_a_worst_case_and_keeps_those_that_were_finished(fin
     solution = rh.solve(network, uncertainty, time_limit=1000)
     assert solution.status == "time_limit"
     assert solution.cost == pytest.approx(costs_of(network, solution.hub_positions, ball)[1][0])
-    assert solution.lower_bound <= optimum(network, ball)
+    assert solution.lower_bound <= rh.solve(network, ball).cost < solution.cost
