@@ -26,6 +26,7 @@ class Finding:
         self._nominal = plans.at(self._budget, self._range.nominal)
         self._robust = plans.at(self._budget, self._range.robust)
         self._today = None if today is None else plans.at(self._budget, today)
+        self._breaches = faults(path.problem.at(self._budget), plans, self._today) if self._today else ""
         self._is_mean = path.problem.criterion == "mean"
         self._moves_costs = path.problem.uncertainty.moves_costs
         self._when = "on average" if self._is_mean else "in the worst case"
@@ -62,7 +63,7 @@ class Finding:
         if excess_pct(robust.nominal_cost, today.nominal_cost) < 0:
             return f"{moving} saves {self._size(robust.nominal_cost, today.nominal_cost)} against today{doubt}"
         price = self._difference(robust.nominal_cost, today.nominal_cost)
-        if faults(self._path.problem.at(self._budget), self._plans, today):
+        if self._breaches:
             if self._hub_changes(today, in_a_sentence) and not overloads(self._plans, today):
                 return f"{moving}, to {count(len(np.unique(robust.chosen)), 'hub')}, costs {price} than today{doubt}"
             return f"{moving} meets the limits that today's allocation breaks, for {price}{doubt}"
@@ -121,12 +122,10 @@ class Finding:
         costs = f"{self._difference(robust.nominal_cost, today.nominal_cost)} at the forecast"
         if (robust.cost, today.cost) != (robust.nominal_cost, today.nominal_cost):
             costs += f" and {self._difference(robust.cost, today.cost)} {self._when}"
-        breaches = faults(self._path.problem.at(self._budget), self._plans, today)
         text = f"{self._best.capitalize()} differs from today's at {count(differing, 'node')}: it costs {costs}"
-        breaches = faults(self._path.problem.at(self._budget), self._plans, today)
         if changes := self._hub_changes(today, in_a_sentence):
-            return f"{text}. It {changes}." + (breaches and f" Today's {breaches}.")
-        return f"{text}, and today's {breaches}." if breaches else f"{text}."
+            return f"{text}. It {changes}." + (self._breaches and f" Today's {self._breaches}.")
+        return f"{text}, and today's {self._breaches}." if self._breaches else f"{text}."
 
     def _hub_changes(self, before: Plan, named: Callable[[list[Any]], str]) -> str:
         """Which hubs the robust allocation opens and closes against another. Empty if the hubs are fixed."""
