@@ -1,5 +1,6 @@
 """A network with fixed hubs, and the cost of an allocation on it."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -170,7 +171,14 @@ def labelled_allocation(network: Network, chosen: np.ndarray) -> pd.Series:
 
 def unbarred(network: Network) -> Network:
     """The network in which any node may use any hub, as an allocation that is in use may well do."""
-    return network if network.allowed.all() else network.replace(allowed=None)
+    return network if network.allowed.all() else restricted(network, np.ones_like(network.allowed))
+
+
+def restricted(network: Network, allowed: np.ndarray) -> Network:
+    """The network with another (n, k) mask, which leaves each node a hub. The other arrays are shared, not copied."""
+    changed = copy.copy(network)
+    changed._set(allowed=allowed)
+    return changed
 
 
 def route_costs(network: UnitCosts, chosen: np.ndarray) -> np.ndarray:

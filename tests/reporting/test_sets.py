@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 import robusthub as rh
+from robusthub.problem import pose
+from robusthub.reporting import drivers
 from robusthub.support.display import amount
 
 from .support import rows
@@ -34,10 +36,10 @@ def test_a_report_has_the_figures_of_compare_and_worst_case(visit, words, uncert
     assert costs == pytest.approx([half.nominal_cost, half.cost])
     page, robust = visit(report), rh.compare(NETWORK, uncertainty).robust
     worst = rh.worst_case(NETWORK, robust.allocation, uncertainty)
-    drivers = (worst.legs() if uncertainty.moves_costs else worst.lanes()).query("extra_cost > 0").head(8)
+    top = (worst.legs() if uncertainty.moves_costs else worst.lanes()).query("extra_cost > 0").head(8)
     assert rows(page, "#costs")[1][2] == amount(robust.cost) and page.locator("#negative-note").is_hidden()
     assert sorted((row[0], row[3]) for row in rows(page, "#lanes")) == sorted(
-        (f"{row.origin} → {row.destination}", amount(row.extra_cost)) for row in drivers.itertuples()
+        (f"{row.origin} → {row.destination}", amount(row.extra_cost)) for row in top.itertuples()
     )
     assert page.inner_text("#drivers").startswith("Legs" if uncertainty.moves_costs else "Lanes")
 
@@ -56,3 +58,13 @@ def test_under_a_hose_no_spoke_carries_more_than_at_the_forecast():
     legs = rh.leg_loads(NETWORK, rh.solve(NETWORK).allocation, rh.Hose())
     is_link, growth = legs["kind"] == "transfer", legs["worst_load"] / legs["load"]
     assert growth[~is_link].to_numpy() == pytest.approx(1) and growth[is_link].max() > 1.1
+
+
+@pytest.mark.parametrize("p", [1, 1.5, 2, np.inf])
+def test_the_lanes_of_a_ball_are_found_a_few_rows_at_a_time(p, monkeypatch):
+    monkeypatch.setattr(drivers, "BLOCK", 10)
+    ball, best = rh.NormBall(DEMAND, 3, p), rh.solve(NETWORK)
+    lanes = drivers.drivers_content(pose(NETWORK, ball).transport, best.hub_positions, 1)["lanes"]
+    found = [[*each["ends"], sum(each["demand"]), each["extra"][1], each["share"]] for each in lanes]
+    expected = rh.worst_case(NETWORK, best.allocation, ball).lanes().head(8)
+    assert found == pytest.approx(expected[["origin", "destination", "worst_demand", "extra_cost", "share_pct"]].values)

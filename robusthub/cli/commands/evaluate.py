@@ -117,6 +117,4 @@ def _printout(
     content |= savings | {"measures": measures, "lanes": worst.lanes().head(100)}
     if len(costly_legs := worst.legs()):
         content["costly_legs"] = costly_legs.head(100)
-    if today.uncertainty and today.uncertainty.moves_costs:
-        content["dearer_legs"] = worst.legs().head(100)
     return Printout(blocks, measures, content | loads_content(today) | vehicle_content(table, today))

@@ -9,7 +9,7 @@ import pandas as pd
 from ...conic.settings import Conic
 from ...constraints import Constraints
 from ...errors import InfeasibleError
-from ...network import Network, as_network
+from ...network import Network, as_network, restricted
 from ...problem import pose
 from ...solving.settings import Settings
 from ...solving.solver import Solver
@@ -28,7 +28,7 @@ def without_hubs(network: Network, chosen: np.ndarray, closed: np.ndarray) -> Ne
     choices = network.allowed & ~closed
     choices[~choices.any(axis=1)] = ~closed
     stays = np.eye(len(closed), dtype=bool)[chosen]
-    return network.replace(allowed=np.where(closed[chosen, None], choices, stays))
+    return restricted(network, np.where(closed[chosen, None], choices, stays))
 
 
 def outage_cases(today: Case, constraints: Constraints | None, settings: Settings, run: Run) -> list[Case | NoAnswer]:

@@ -14,6 +14,7 @@ from .case import Case, NoAnswer, failed_case, solved_case, with_history
 from .what_if import Demands
 
 SKIPPED = "It was not solved, since the work was interrupted or out of time."
+LAST_CHANCE_SECONDS = 0.2
 
 
 class Proposal(NamedTuple):
@@ -55,7 +56,7 @@ def answered_in_turn(names: Sequence[str], solve: Callable[[int, str, Run], Case
 
     Just past the deadline a case is still tried, since a quick one is answered at once.
     """
-    last_chance = Run(run.remaining + 0.2)
+    last_chance = Run(run.remaining + LAST_CHANCE_SECONDS)
     cases: list[Case | NoAnswer] = []
     for at, name in enumerate(names):
         case: Case | NoAnswer = NoAnswer(name, "skipped", SKIPPED)

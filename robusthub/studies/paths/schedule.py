@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ...errors import InfeasibleError, Notice, SolveError
-from ...solution import relative_gap
+from ...solution import Solution, relative_gap
 from ...solving.settings import Settings
 from ...support.run import Run
 from ...uncertainty import UncertaintySet
@@ -71,10 +71,9 @@ class Schedule:
         problem, settings, run = self._problem.at(budget), self._settings, self._run.share(FINDING_SHARE)
         series_of(problem, settings).check()
         nominal = solve_nominal(problem.under(None), settings, run, repeated=False)
-        start = ComparedRange.of(problem.at(0.0), nominal, nominal)
-        if not (at_zero := problem.at(0.0)).is_nominal:  # A mean cost is above the nominal one even there.
-            gap = relative_gap(at_zero.cost(start.robust), nominal.lower_bound)
-            start = start._replace(status="time_limit", optimality_gap=gap)
+        start = _unprotected(problem.at(0.0), nominal, self._run)
+        if self._run.stopped and problem.is_feasible(start.robust):
+            return start, _unprotected(problem, nominal, self._run), False
         try:
             plain, robust, _ = series_of(problem, settings, nominal, repeated=False).solve_pair(nominal, budget, run)
         except SolveError as error:
@@ -110,6 +109,15 @@ class Schedule:
         if finding.status != "time_limit" or path.is_grid or path.end < finding.end:
             return False
         return path.at(finding.end).optimality_gap < finding.optimality_gap
+
+
+def _unprotected(problem: Posed, nominal: Solution, run: Run) -> ComparedRange:
+    """The nominal allocation as the robust one too. Its bound holds at any budget, but proves little there."""
+    compared = ComparedRange.of(problem, nominal, nominal)
+    if problem.is_nominal:
+        return compared
+    gap = relative_gap(problem.cost(compared.robust), nominal.lower_bound)
+    return compared._replace(status=run.stopped or "time_limit", optimality_gap=gap)
 
 
 def _end_of(finding: ComparedRange | None) -> float:

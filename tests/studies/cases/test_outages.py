@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import robusthub as rh
-from robusthub.studies.cases import outages
+from robusthub.studies.cases import outages, proposals
 
 from ...constraints.brute_force import worst_loads
 from ...support import costs_of, every_allocation, every_set, small_network
@@ -65,3 +65,9 @@ def test_ctrl_c_keeps_the_hubs_that_are_done(monkeypatch):
 
     monkeypatch.setattr(outages.Solver, "solve_or_explain", pressed)
     assert rh.outages(NETWORK, TODAY, BALL)["status"].tolist() == ["optimal", *["skipped"] * 4]
+
+
+def test_no_hub_is_begun_once_the_time_is_out(monkeypatch):
+    monkeypatch.setattr(proposals, "LAST_CHANCE_SECONDS", 0)
+    table = rh.outages(NETWORK, TODAY, BALL, time_limit=0)
+    assert table["status"].tolist() == ["skipped"] * 5 and "out of time" in table["note"].iloc[-1]
