@@ -36,6 +36,20 @@ class Network(Value):
         (n, k) mask of the hubs that each node may use.
     coordinates
         (n, 2) x and y, for pictures. DataFrame columns named latitude and longitude make a map.
+
+    Raises
+    ------
+    InputError
+        If the shapes or the labels disagree, a number is negative or not finite, or a node has no allowed hub.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network = rh.Network(
+    ...     demand=[[0, 10], [5, 0]], collection=[[1, 4], [4, 1]], transfer=[[0, 2], [2, 0]], hubs=["North", "South"]
+    ... )
+    >>> network.cost(["North", "South"])
+    60.0
     """
 
     demand: np.ndarray

@@ -182,7 +182,7 @@ class Problem:
 
 
 def _paid(terms: tuple[Term, ...], chosen: np.ndarray) -> float:
-    return sum((max(term.value(chosen), 0.0) for term in terms), 0.0)
+    return float(sum(max(term.value(chosen), 0.0) for term in terms))
 
 
 def pose(

@@ -36,6 +36,8 @@ class Solution(Value, Result):
 
     Attributes
     ----------
+    network, uncertainty
+        What was solved. The set is in the network's order, or is None.
     cost, nominal_cost
         What was minimised, and the allocation's cost at the forecast. With a set, the first is the worst case, or
         under the criterion "mean" a bound on the mean. Each includes its own overflow.
@@ -60,6 +62,13 @@ class Solution(Value, Result):
         The part of ``cost`` that hubs pay for passing a `Capacity` that has a price.
     criterion
         "worst" or "mean", as given to `solve`.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> solution = rh.solve(*rh.datasets.example())
+    >>> solution.status, solution.allocation["Prague"]
+    ('optimal', 'Vienna')
     """
 
     network: Network

@@ -14,6 +14,32 @@ def geometric_rounding(fractional: Any, rounds: int, seed: int = 0) -> np.ndarra
 
     A round draws one vector u of exponentials for all nodes, and gives node i the hub
     ``argmin_s u_s / x_is``. That is hub s with probability x_is.
+
+    Parameters
+    ----------
+    fractional
+        (n, k) shares of each node at each hub, such as `Solution.fractional`. Each row sums to 1.
+    rounds
+        How many allocations to draw.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    numpy.ndarray
+        (rounds, n) positions of hubs.
+
+    Raises
+    ------
+    InputError
+        If a row has a negative share or does not sum to 1.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> draws = rh.geometric_rounding([[0.5, 0.5], [0.5, 0.5]], rounds=100)
+    >>> bool((draws[:, 0] == draws[:, 1]).all())  # Nodes with equal shares stay together.
+    True
     """
     x, rng = _prepare(fractional, rounds, seed)
     draws = rng.exponential(size=(rounds, x.shape[1]))
@@ -30,6 +56,32 @@ def kleinberg_tardos_rounding(fractional: Any, rounds: int, seed: int = 0) -> np
 
     Draw a hub s and a threshold, both uniformly, and give s to each node still without a hub whose
     x_is passes the threshold. Repeat until every node has one.
+
+    Parameters
+    ----------
+    fractional
+        (n, k) shares of each node at each hub, such as `Solution.fractional`. Each row sums to 1.
+    rounds
+        How many allocations to draw.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    numpy.ndarray
+        (rounds, n) positions of hubs.
+
+    Raises
+    ------
+    InputError
+        If a row has a negative share or does not sum to 1.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> draws = rh.kleinberg_tardos_rounding([[0.5, 0.5], [0.5, 0.5]], rounds=100)
+    >>> bool((draws[:, 0] == draws[:, 1]).all())  # Nodes with equal shares stay together.
+    True
     """
     x, rng = _prepare(fractional, rounds, seed)
     chosen = np.full((rounds, len(x)), -1, dtype=np.intp)

@@ -31,6 +31,18 @@ class Conic(Value):
         Drop dominated hubs first, where that is valid.
     polish
         Improve the best rounding by single-node moves.
+
+    Raises
+    ------
+    InputError
+        If the formulation or the rounding is unknown, or ``rounds`` is not a whole number of 1 or more.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, ball = rh.datasets.example()
+    >>> rh.solve(network, ball, method=rh.Conic(rounding="kleinberg_tardos", rounds=100)).method
+    'conic'
     """
 
     formulation: str | None = None

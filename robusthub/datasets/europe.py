@@ -36,7 +36,18 @@ VOLATILE = {
 
 
 def example_region() -> Region:
-    """The example before its hubs are chosen, with great-circle kilometres and a transfer rate of 0.7."""
+    """The example before its hubs are chosen, with great-circle kilometres and a transfer rate of 0.7.
+
+    Returns
+    -------
+    Region
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> rh.datasets.example_region().with_hubs(["Paris", "Vienna"]).hubs
+    ('Paris', 'Vienna')
+    """
     table = pd.DataFrame(CITIES.values(), index=list(CITIES), columns=["latitude", "longitude", "size"])
     distance = great_circles(table["latitude"].to_numpy(), table["longitude"].to_numpy())
     demand = np.round(3 * np.outer(table["size"], table["size"]) * np.exp(-distance / 2000))
@@ -49,6 +60,17 @@ def example() -> tuple[Network, NormBall]:
 
     The cities are real. The demand and its uncertainty are made up: each lane varies by a fifth of its
     demand, and a few lanes by far more.
+
+    Returns
+    -------
+    Network, NormBall
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, ball = rh.datasets.example()
+    >>> network.hubs
+    ('Paris', 'Frankfurt', 'Milan', 'Vienna', 'Madrid')
     """
     network = example_region().with_hubs(HUBS)
     sigma = 0.2 * network.demand

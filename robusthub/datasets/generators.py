@@ -16,7 +16,30 @@ def random_network(n: int, k: int, transfer: Any = (4, 20), seed: int = 0) -> Ne
     """An instance of the family in the paper's Table 1.
 
     Demand is uniform on [0, 100] between different nodes, and a node's cost to a hub on [1, 11].
-    ``transfer`` is the (low, high) range of the symmetric inter-hub costs, or one number for them all.
+
+    Parameters
+    ----------
+    n, k
+        The numbers of nodes and of hubs.
+    transfer
+        The (low, high) range of the symmetric inter-hub costs, or one number for them all.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    Network
+
+    Raises
+    ------
+    InputError
+        If a size is not a whole number of 1 or more, or ``transfer`` is neither a number nor a range.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> rh.datasets.random_network(20, 4).collection.shape
+    (20, 4)
     """
     n, k = checks.whole(n, "n", 1), checks.whole(k, "k", 1)
     ends = [transfer] * 2 if np.ndim(transfer) == 0 else as_list(transfer, "transfer")
@@ -37,6 +60,28 @@ def random_region(n: int, seed: int = 0) -> Region:
 
     Demand is a gravity model: the product of two lognormal sizes, fading with distance, with noise.
     The rates are those of the Australia Post instances: 3, 0.75 and 2.
+
+    Parameters
+    ----------
+    n
+        The number of towns.
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    Region
+
+    Raises
+    ------
+    InputError
+        If n is not a whole number of 1 or more.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> rh.datasets.random_region(20).distance.shape
+    (20, 20)
     """
     n = checks.whole(n, "n", 1)
     rng = np.random.default_rng(checks.whole(seed, "seed"))

@@ -20,6 +20,21 @@ def example_history(seed: int = 0) -> History:
 
     It grows by 7% a year, has a season, and falls by 30% in a shock in March 2022. All lanes swing together by
     2% a month, each city's by 4% more, and each lane on its own by a fifth, or a few by far more.
+
+    Parameters
+    ----------
+    seed
+        The same seed gives the same draws.
+
+    Returns
+    -------
+    History
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> len(rh.datasets.example_history())
+    96
     """
     network, ball = example()
     rng = np.random.default_rng(checks.whole(seed, "seed"))

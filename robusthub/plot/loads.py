@@ -25,8 +25,31 @@ PALE = 0.35
 def loads(result: Solution | Comparison | pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Each hub's load at the forecast and in its worst case, against its capacity.
 
-    ``result`` is a `Solution`, a table from `hub_loads`, or a `Comparison`, which gets a bar for each of its two
-    allocations. Of several capacities, the first is drawn.
+    Where the capacity has a price, the cost of each hub's overflow stands beside its bar.
+
+    Parameters
+    ----------
+    result
+        A `Solution`, a table from `hub_loads`, or a `Comparison`, which gets a bar for each of its two allocations.
+        Of several capacities, the first is drawn.
+    ax
+        The axes to draw on. By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Raises
+    ------
+    InputError
+        If the result has no loads.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> solution = rh.solve(*rh.datasets.example(), constraints=rh.datasets.example_capacity())
+    >>> rh.plot.loads(solution).get_title()
+    'Load at each hub'
     """
     tables, load_name = _tables(result)
     first = next(iter(tables.values()))

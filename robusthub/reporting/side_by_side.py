@@ -27,6 +27,8 @@ class SideBySide(CaseTable):
     ----------
     cases
         In the order given. Each has a ``name``, a ``status`` and a ``note``, and if it has an answer an ``allocation``.
+    vehicle, units, title, inputs
+        The size of a vehicle by kind of leg, what the figures are in, the page's heading, and what was read.
     base, best
         The first case; and of the others that could be chosen in its place, the cheapest. Either may be None.
     status

@@ -185,6 +185,10 @@ def solve(
 
     Parameters
     ----------
+    network
+        The demand, the hubs and the unit costs.
+    uncertainty
+        A set, such as a `NormBall`. Without one, the nominal problem is solved.
     method
         "auto" and "exact" prove the optimum. "conic", a `Conic` and "paper" relax and round.
     constraints
@@ -202,9 +206,28 @@ def solve(
     progress
         Whether work of over two seconds shows progress. By default only on a terminal or in a notebook.
 
+    Returns
+    -------
+    Solution
+        The allocation, its cost, a lower bound, and a status that says whether it is proven.
+
     Raises
     ------
-    InputError, InfeasibleError, SolveError
+    InputError
+        If an argument is wrong, or the set or a constraint does not fit the network.
+    InfeasibleError
+        If it is proven that no allocation meets the constraints. The message says why.
+    SolveError
+        If none was found that meets them, though there may be one; or a conic model is too large.
+
+    Examples
+    --------
+    >>> import robusthub as rh
+    >>> network, ball = rh.datasets.example()
+    >>> rh.solve(network).allocation["Prague"]
+    'Frankfurt'
+    >>> rh.solve(network, ball).allocation["Prague"]
+    'Vienna'
     """
     with Run(time_limit, progress) as run:
         network = as_network(network)
