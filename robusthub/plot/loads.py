@@ -65,13 +65,16 @@ def loads(result: Solution | Comparison | pd.DataFrame, ax: Axes | None = None) 
         if (worst > load).any():
             ax.barh(y, worst - load, height, left=load, color=to_rgba(colour, PALE), lw=0)
             keys[f"{name}in the worst case"] = Patch(color=to_rgba(colour, PALE), lw=0)
-        over = is_overloaded(worst, limits, table["nodes"].sum())
-        if over.any():
+        overloads = np.where(is_overloaded(worst, limits, table["nodes"].sum()), worst - limits, 0.0)
+        excess = table["overflow"].to_numpy() if "overflow" in table else overloads
+        if (over := excess > 0).any():
             style: dict[str, Any] = {"fill": False, "hatch": "////", "edgecolor": RED, "lw": 0.8}
-            ax.barh(y[over], (worst - limits)[over], height, left=limits[over], **style)
-            keys["overflow" if "overflow" in table else "overload"] = Patch(**style)
+            ax.barh(y[over], excess[over], height, left=limits[over], **style)
+            keys["overflow paid for" if "overflow" in table else "overload"] = Patch(**style)
         if "overflow_cost" in table:
-            _write_costs(ax, table["overflow_cost"].to_numpy(), np.fmax(worst, np.where(limits < np.inf, limits, 0)), y)
+            _write_costs(
+                ax, table["overflow_cost"].to_numpy(), np.fmax(worst, np.where(limits < np.inf, limits + excess, 0)), y
+            )
     if (limited := np.isfinite(limits)).any():
         keys["capacity"] = ax.vlines(limits[limited], rows[limited] - 0.43, rows[limited] + 0.43, color=INK, lw=2)
     ax.set_yticks(rows, [printable(hub) for hub in first.index], parse_math=False, usetex=False)
@@ -83,7 +86,7 @@ def loads(result: Solution | Comparison | pd.DataFrame, ax: Axes | None = None) 
         title += ", and the cost of its overflow"
         ax.margins(x=0.2)
     ax.set(xlabel=load_name, title=title, xlim=(0, None), ylim=(len(rows) - 0.4, -0.6))
-    order = sorted(keys, key=lambda label: label in ("overload", "overflow", "capacity"))
+    order = sorted(keys, key=lambda label: label in ("overload", "overflow paid for", "capacity"))
     legend(ax, [(keys[label], label) for label in order], columns=2 if len(tables) > 1 else 4)
     return ax
 
