@@ -15,10 +15,12 @@ from .peers import hub_median_model
 TIME_LIMIT = 60
 #: A solver that overruns its limit by this many seconds, as in the presolve of a large model, is stopped.
 GRACE = 5
-OPTIONS = {
-    "HIGHS": {"time_limit": TIME_LIMIT, "mip_rel_gap": 1e-6, "threads": 1},
-    "SCIP": {"scip_params": {"limits/time": TIME_LIMIT, "limits/gap": 1e-6, "lp/threads": 1}},
-}
+
+
+def _options(solver: str, time_limit: float = TIME_LIMIT) -> dict[str, Any]:
+    if solver == "SCIP":
+        return {"scip_params": {"limits/time": time_limit, "limits/gap": 1e-6, "lp/threads": 1}}
+    return {"time_limit": time_limit, "mip_rel_gap": 1e-6, "threads": 1}
 
 
 class Outcome(NamedTuple):
@@ -46,17 +48,20 @@ def integer_model(
     constraints: rh.Capacity | None = None,
     formulation: str = "lp1",
     criterion: str = "worst",
+    time_limit: float = TIME_LIMIT,
 ) -> Outcome:
     """Solve ``formulate(..., integer=True)`` in a process of its own. Building the model is not counted."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     options = {"constraints": constraints, "criterion": criterion}
-    process = context.Process(target=_solve, args=(theirs, solver, network, uncertainty, formulation, options))
+    process = context.Process(
+        target=_solve, args=(theirs, solver, network, uncertainty, formulation, options, time_limit)
+    )
     process.start()
     theirs.close()
     try:
         ours.recv()
-        return ours.recv() if ours.poll(TIME_LIMIT + GRACE) else Outcome(solver, TIME_LIMIT, False, math.inf)
+        return ours.recv() if ours.poll(time_limit + GRACE) else Outcome(solver, time_limit, False, math.inf)
     finally:
         process.kill()
         process.join()
@@ -69,6 +74,7 @@ def _solve(
     uncertainty: rh.UncertaintySet | None,
     formulation: str,
     options: dict[str, Any],
+    time_limit: float,
 ) -> None:
     """Send word when the model is built, and then the outcome."""
     from robusthub.problem import pose  # Version 0.2 imports this module too, and has no such function.
@@ -76,13 +82,13 @@ def _solve(
     model = rh.formulate(network, uncertainty, formulation=formulation, integer=True, **options)
     data, chain, inverse = model.problem.get_problem_data(solver)
     pipe.send("built")
-    raw = chain.solve_via_data(model.problem, data, solver_opts=dict(OPTIONS[solver]))
+    raw = chain.solve_via_data(model.problem, data, solver_opts=_options(solver, time_limit))
     spent, is_proven, has_allocation = _report(solver, raw)
     cost = math.inf
     if has_allocation:
         x = np.reshape(chain.invert(raw, inverse).primal_vars[model.x.id], model.x.shape, order="F")
         cost = pose(network, uncertainty, **options).cost(x.argmax(axis=1))
-    pipe.send(Outcome(solver, spent if is_proven else TIME_LIMIT, is_proven, cost))
+    pipe.send(Outcome(solver, spent if is_proven else time_limit, is_proven, cost))
 
 
 def scip_location(region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capacity: rh.Capacity) -> Outcome:
@@ -97,7 +103,7 @@ def scip_location(region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capac
     overflow = (excess + cp.norm(cp.vstack([excess, deviations]), axis=0)) / 2
     problem = cp.Problem(cp.Minimize(cost + capacity.overflow_price * cp.sum(overflow)), rows)
     data, chain, _ = problem.get_problem_data("SCIP")
-    raw = chain.solve_via_data(problem, data, solver_opts=dict(OPTIONS["SCIP"]))
+    raw = chain.solve_via_data(problem, data, solver_opts=_options("SCIP"))
     spent, is_proven, has_allocation = _report("SCIP", raw)
     return Outcome("SCIP", spent, is_proven, raw["model"].getObjVal() if has_allocation else math.inf)
 

@@ -10,8 +10,10 @@ import numpy as np
 import robusthub as rh
 
 from .instances import ap, history, lognormal
-from .integer_peers import TIME_LIMIT, integer_model
+from .integer_peers import integer_model
 from .measure import Rows, seconds, timed
+
+TIME_LIMIT = 20
 
 
 def ball_within_box(forecast: np.ndarray, sigma: np.ndarray, d: Any, budget: Any) -> list[Any]:
@@ -43,11 +45,13 @@ def cases() -> Iterator[tuple[str, rh.Network, rh.UncertaintySet, str]]:
     yield "A ball of 10 within a box, as a `ConvexSet`, AP50/5", network, written, "SCIP"
 
 
+def _row(name: str, network: rh.Network, uncertainty: rh.UncertaintySet, solver: str) -> dict[str, str]:
+    ours, solution = timed(rh.solve, network, uncertainty, time_limit=TIME_LIMIT)
+    result = "proven" if solution.status == "optimal" else f"gap {100 * solution.optimality_gap:.3f}%"
+    formulation = "lp2" if uncertainty.moves_costs else "lp1"
+    peer = integer_model(solver, network, uncertainty, formulation=formulation, time_limit=TIME_LIMIT)
+    return {"Work": name, "Ours": seconds(ours), "Result": result} | peer.beside(ours, solution.cost)
+
+
 def more_sets() -> Rows:
-    rows = []
-    for name, network, uncertainty, solver in cases():
-        ours, solution = timed(rh.solve, network, uncertainty, time_limit=TIME_LIMIT)
-        result = "proven" if solution.status == "optimal" else f"gap {100 * solution.optimality_gap:.3f}%"
-        peer = integer_model(solver, network, uncertainty, formulation="lp2" if uncertainty.moves_costs else "lp1")
-        rows.append({"Work": name, "Ours": seconds(ours), "Result": result} | peer.beside(ours, solution.cost))
-    return rows
+    return [_row(*case) for case in cases()]
