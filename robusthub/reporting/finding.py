@@ -154,7 +154,7 @@ class Finding:
     def _no_move(self) -> list[str]:
         if not self._is_proven:
             return [f"{self._scope}, nothing safer than the nominal allocation was found."]
-        lead = f"{self._scope} {'no node' if self._today is None else 'no further node'} moves"
+        lead = self._scope + (" no node moves" if self._today is None else ", protection itself moves no node")
         cheapest = "the allocation that is cheapest for the forecast"
         if self._is_mean:
             reason = f"{cheapest} is also the cheapest on average"
@@ -162,7 +162,8 @@ class Finding:
             reason = f"{cheapest} is also the safest, so protection costs nothing"
         else:
             reason = self._as_forecast
-        return [f"{lead}: {reason}.", *([self._next_change()] if self._uses_budget else [])]
+        knows_more = self._path.end > self._budget or self._path.constant or self._path.exhausted
+        return [f"{lead}: {reason}.", *([self._next_change()] if self._uses_budget and knows_more else [])]
 
     def _next_change(self) -> str:
         path = self._path

@@ -78,6 +78,22 @@ def test_what_ifs_by_hand():
     assert rows["C shut"]["status"] == "infeasible" and "has closed for 3 nodes" in rows["C shut"]["note"]
 
 
+@pytest.mark.parametrize(
+    ("keys", "flags"),
+    [
+        ('set = "hose"\nsigma_ratio = 0.5', "--set hose --sigma-ratio 0.5"),
+        (
+            'set = "costs"\nlink_share = 0.5\nbudget = 1\nboxed = true',
+            "--set costs --link-share 0.5 --budget 1 --boxed",
+        ),
+    ],
+)
+def test_other_sets_grow_with_the_demand(keys, flags):
+    now, double = study(f"{keys}\noutput = 'page.html'\n[cases.Now]\n[cases.Double]\ngrowth = 2").values()
+    assert now["cost"] == as_json(f"solve {TOWNS} --hubs B,C {flags}")["cost"] > now["nominal_cost"]
+    assert double["cost"] == pytest.approx(2 * now["cost"])
+
+
 def test_a_site_with_no_demand_may_be_in_use_or_new():
     rows = study("""[cases.Today]\nallocation = "depot.csv"
         [cases.Leave]\nallocation = "depot.csv"\nmax_moves = 5
@@ -114,6 +130,7 @@ def test_with_a_history_growth_scales_the_set_and_the_periods():
         ('n_hubs = "two"', 'n_hubs is the text "two". Give a whole number.'),
         ("n_hubs = 9", "only 4 candidates"),
         ('method = "exat"', 'Did you mean "exact"?'),
+        ('set = "hoze"', 'Did you mean "hose"?'),
         ('closed = ["CC"]', 'closed: "CC" is not one of the 2 hubs. Did you mean "C"?'),
         ("growth = { AA = 2 }", 'growth: "AA" is not one of the 4 nodes. Did you mean "A"?'),
         ("growth = { A = -1 }", 'growth for "A" is -1'),

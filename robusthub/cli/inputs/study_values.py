@@ -15,6 +15,7 @@ from ...support.labels import quote, suggestion
 from ...terms.loads import COUNTS
 from ..options import Options
 from ..options.lists import joined
+from . import sets
 
 #: For each key, the type of its value and the placeholder that ``--help`` shows for it.
 KEYS: dict[str, tuple[type, str]] = {
@@ -32,7 +33,7 @@ KEYS: dict[str, tuple[type, str]] = {
     "vehicle": (dict, "SIZE"),
     "growth": (dict, "FACTOR"),
 }
-WORDS = {"method": METHODS, "criterion": CRITERIA, "capacity_counts": tuple(COUNTS)}
+WORDS = {"method": METHODS, "criterion": CRITERIA, "capacity_counts": tuple(COUNTS), "set": tuple(sets.OPTIONS)}
 NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
 
 
