@@ -5,6 +5,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.reductions.dcp2cone.canonicalizers import CANON_METHODS
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
 
@@ -15,6 +16,21 @@ class ShortCones(CLARABEL):
 
     def name(self) -> str:
         return "CLARABEL_WITH_SHORT_CONES"
+
+
+class Subject(cp.transforms.indicator):
+    """An expression of 0 that brings some constraints into a model. Unlike CVXPY's own indicator, it can be copied."""
+
+    def copy(self, args: list[Any] | None = None, id_objects: Any = None) -> "Subject":
+        return Subject(self.args if args is None else args)
+
+    @property
+    def value(self) -> float:
+        """The solver has met the constraints. CVXPY would test them again, in other units."""
+        return 0.0
+
+
+CANON_METHODS[Subject] = CANON_METHODS[cp.transforms.indicator]
 
 
 def _lengths(cones: Any) -> dict[str, list[int]]:

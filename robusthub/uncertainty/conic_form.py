@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ..errors import InputError, SolveError
 from ..support.patience import is_overdue, raise_if_overdue
-from .cones import ShortCones, cone_of_row, in_dual_cones, point_near
+from .cones import ShortCones, Subject, cone_of_row, in_dual_cones, point_near
 from .norms import weighted_sum
 from .solved import Centre, Maximum
 
@@ -21,6 +21,7 @@ SETTINGS = {"max_threads": 1, "direct_solve_method": "qdldl"}
 #: A tolerance, and the share of the way to a cone's edge that a step may go. Each pair is tried if those before it
 #: fall short: a point can drift as the gap closes, and power cones need short steps.
 ATTEMPTS = (1e-10, 0.99), (1e-9, 0.8), (1e-8, 0.95), (1e-8, 0.6)
+SCALING_ROUNDS = 6
 INFEASIBLE = "PrimalInfeasible", "AlmostPrimalInfeasible"
 UNBOUNDED = "DualInfeasible", "AlmostDualInfeasible"
 
@@ -35,18 +36,22 @@ class ConicForm(NamedTuple):
     lanes: int
 
     def scales(self) -> tuple[np.ndarray, np.ndarray]:
-        """Factors for the rows, and for the columns of the other variables, that make the largest entry of each 1."""
+        """Factors for the rows, and for the columns of the other variables, that make the largest entry of each 1.
+
+        The sizes of the shifts and the limits are known. They spread through the rows to the other variables.
+        """
         if not len(self.limits):
             return np.zeros(0), np.ones(self.matrix.shape[1])
         sizes = abs(sparse.hstack([self.matrix, self.limits[:, None]], format="csr"))
         cone, columns = cone_of_row(self.cones), np.ones(sizes.shape[1])
-        for _ in range(3):
+        others = columns[self.lanes : -1]
+        others[:] = 0
+        for _ in range(SCALING_ROUNDS):
             largest = np.zeros(len(cone))
             np.maximum.at(largest, cone, _largest(sizes * columns, axis=1))
-            rows = 1 / np.where(largest > 0, largest, 1)[cone]
-            largest = _largest(sizes * rows[:, None], axis=0)[self.lanes : -1]
-            columns[self.lanes : -1] = 1 / np.where(largest > 0, largest, 1)
-        return rows, columns[:-1]
+            rows = _inverse(largest)[cone]
+            others[:] = _inverse(_largest(sizes * rows[:, None], axis=0)[self.lanes : -1])
+        return np.where(rows > 0, rows, 1), np.where(columns > 0, columns, 1)[:-1]
 
     def scaled(self, rows: np.ndarray, columns: np.ndarray) -> "ConicForm":
         """The same shifts, with the rows and the columns multiplied by such factors."""
@@ -147,9 +152,7 @@ def support(function: Callable[..., Any], forecast: Centre, usual_budget: float,
         paid = paid + budget * (rate.matrix.T @ duals)
     others = [paid[form.lanes :] == 0] if paid.size > form.lanes else []
     rows = [paid[: form.lanes] == exposure, *others, *in_dual_cones(duals, form.cones)]
-    indicator = cp.transforms.indicator(rows)
-    indicator._value_impl = float  # 0. The solver has met the rows, and CVXPY would test them in other units.
-    return weighted_sum(form.limits, duals) + budget * weighted_sum(rate.limits, duals) + indicator
+    return weighted_sum(form.limits, duals) + budget * weighted_sum(rate.limits, duals) + Subject(rows)
 
 
 def _affine_forms(function: Callable[..., Any], forecast: Centre, usual_budget: float) -> tuple[ConicForm, ConicForm]:
@@ -215,3 +218,7 @@ def _form_of(problem: Any, forecast: Centre) -> ConicForm:
 
 def _largest(sizes: Any, axis: int) -> np.ndarray:
     return sizes.max(axis=axis).toarray().ravel()
+
+
+def _inverse(sizes: np.ndarray) -> np.ndarray:
+    return np.divide(1, sizes, out=np.zeros(len(sizes)), where=sizes > 0)

@@ -41,6 +41,7 @@ def test_each_kind_of_cone_has_its_worst_case_and_its_counterpart(name):
     model = rh.formulate(NETWORK, uncertainty.replace(budget=0.5), constraints=lambda x: [x == np.eye(2)[HUBS]])
     model.budget.value = 0.3
     assert model.solve() == pytest.approx(cost, rel=1e-5)
+    assert model.problem.solve("CLARABEL", ignore_dpp=True) * model.scale == pytest.approx(cost, rel=1e-5)
     if name in ("own variable", "one constraint"):
         assert model.solve("HIGHS") == pytest.approx(cost, rel=1e-5)
     else:
@@ -83,13 +84,16 @@ def test_an_infinite_limit_is_no_limit():
     assert rh.worst_case(NETWORK, HUBS, uncertainty).cost >= dearest * U.sum() * (1 - 1e-7)
 
 
-@pytest.mark.parametrize("scale", [1e-9, 1e9])
+@pytest.mark.parametrize("scale", [1e-12, 1e15])
 def test_the_unit_of_demand_does_not_matter(scale):
     network, sigma = small_network(2)
     network = network.replace(demand=scale * network.demand)
     for uncertainty in rh.NormBall(scale * sigma, 2), rh.GammaBudget(scale * sigma, 2.5):
         solution = rh.solve(network, as_convex_set(uncertainty, network))
         assert (solution.status, solution.cost / optimum(network, uncertainty)) == ("optimal", pytest.approx(1))
+    hose, chosen = rh.Hose(0.5), solution.allocation
+    written = rh.worst_case(network, chosen, as_convex_set(hose, network))
+    assert written.cost / rh.worst_case(network, chosen, hose).cost == pytest.approx(1)
 
 
 def test_a_set_that_grows_ever_faster_gets_a_true_sweep_and_no_conic_model():

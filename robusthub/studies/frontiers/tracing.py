@@ -138,7 +138,7 @@ def frontier(
         uncertainty = set_for(certain, uncertainty)
         if not uncertainty.linear_in_budget:
             raise InputError(
-                f"A {type(uncertainty).__name__} has no frontier, since its worst case is not linear in the budget. "
+                f"This {type(uncertainty).__name__} has no frontier, since its worst case is not linear in the budget. "
                 "Use sweep."
             )
         max_budget = min(checks.number(max_budget, "max_budget", high=math.inf), uncertainty.max_budget)
