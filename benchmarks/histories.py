@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Iterable
 from statistics import geometric_mean
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,11 +21,24 @@ HISTORIES = {
     "us_mobility": ("US mobility", ["GA", "IL", "NV", "OK", "PA"]),
     "australia_air": ("Australia, air", ["Adelaide", "Brisbane", "Melbourne", "Perth", "Sydney"]),
     "us_flight_log": ("US flight log", ["ATL", "DFW", "LAS", "MDT", "MDW"]),
+    "helsinki_bikes": (
+        "Helsinki, bikes",
+        ["032 Eläinmuseo", "096 Huopalahdentie", "119 Gebhardinaukio", "261 Asentajanpuisto", "517 Länsituuli"],
+    ),
 }
 #: The periods for which a set of capacities stands, and the seconds that their solves may take in all.
 RENEWAL, TIME_LIMIT = 12, 60
+#: The seconds for one solve around the mean.
+SOLVE_LIMIT = 2
 #: How many periods of each history make a longer one: a quarter, four weeks or a week.
-MERGED = {"bart": 3, "india_air_freight": 3, "us_mobility": 4, "australia_air": 3, "us_flight_log": 7}
+MERGED = {
+    "bart": 3,
+    "india_air_freight": 3,
+    "us_mobility": 4,
+    "australia_air": 3,
+    "us_flight_log": 7,
+    "helsinki_bikes": 7,
+}
 
 
 @functools.cache
@@ -50,7 +64,7 @@ def around_the_mean(name: str, risk: float, horizon: int) -> pd.DataFrame:
     blocks = []
     for known in range(len(history) // 3, len(history), horizon):
         fitted = rh.calibrate(network, history[:known], risk=risk)
-        solution = rh.solve(fitted.network, fitted.uncertainty, progress=False)
+        solution = rh.solve(fitted.network, fitted.uncertainty, time_limit=SOLVE_LIMIT, progress=False)
         costs = rh.backtest({"cost": solution}, history[known : known + horizon]).costs
         blocks.append(costs.assign(promise=solution.cost))
     return pd.concat(blocks)
@@ -157,43 +171,60 @@ def cuts() -> Rows:
         periods = np.array([len(result.costs) for result in results])
         above = np.array([result.exceeded["robust"].sum() for result in results])
         extra = [result.costs["robust"].mean() / result.costs["nominal"].mean() - 1 for result in results]
+        within = above <= stats.binom.ppf(0.99, periods, 0.05)
         rows.append(
             {
                 "Cut": title,
                 "Above the promise": f"{above.sum()} of {periods.sum()} ({above.sum() / periods.sum():.1%})",
-                "Histories within the 99% limit": f"{(above <= stats.binom.ppf(0.99, periods, 0.05)).sum()} of 5",
+                "Histories within the 99% limit": f"{within.sum()} of {len(within)}",
                 "Robust, mean, at most": f"{max(extra):+.2%}",
             }
         )
     return rows
 
 
-def with_capacities(name: str) -> list[rh.Backtest]:
-    """A rolling backtest in stretches, at the start of which the limits are renewed so that they go on binding.
+class Stretch(NamedTuple):
+    """Some periods from ``start`` on, the limits that stand in them, and the mean cost of a unit at their forecast."""
+
+    start: int
+    limits: pd.Series
+    unit_cost: float
+
+
+@functools.cache
+def stretches(name: str) -> list[Stretch]:
+    """The limits are renewed at the start of each stretch, so that they go on binding.
 
     Each of the two busiest hubs then gets just the load that it would have with no limits, at the stretch's forecast.
     """
     network, history = instance(name)
-    results = []
-    for known in range(len(history) // 3, len(history), RENEWAL):
-        expected = rh.calibrate(network, history[:known], horizon=RENEWAL).network
-        loads = rh.hub_loads(expected, rh.solve(expected).allocation)["load"]
-        capacity = rh.Capacity(loads.nlargest(2))
-        stretch = history[: known + RENEWAL]
-        results.append(
-            rh.rolling_backtest(
-                network, stretch, start=known, constraints=capacity, time_limit=TIME_LIMIT, progress=False
-            )
-        )
-    return results
+    found = []
+    for start in range(len(history) // 3, len(history), RENEWAL):
+        expected = rh.calibrate(network, history[:start], horizon=RENEWAL).network
+        solution = rh.solve(expected)
+        loads = rh.hub_loads(expected, solution.allocation)["load"]
+        found.append(Stretch(start, loads.nlargest(2), solution.cost / expected.demand.sum()))
+    return found
+
+
+def rolled(name: str, stretch: Stretch, **options: Any) -> rh.Backtest:
+    """The rolling backtest of one stretch."""
+    network, history = instance(name)
+    known = history[: stretch.start + RENEWAL]
+    return rh.rolling_backtest(network, known, start=stretch.start, time_limit=TIME_LIMIT, progress=False, **options)
+
+
+@functools.cache
+def with_hard_limits(name: str) -> list[rh.Backtest]:
+    return [rolled(name, stretch, constraints=rh.Capacity(stretch.limits)) for stretch in stretches(name)]
 
 
 def hub_risk() -> Rows:
-    results = {title: with_capacities(name) for name, (title, _) in HISTORIES.items()}
+    results = {title: with_hard_limits(name) for name, (title, _) in HISTORIES.items()}
     rows = []
-    for title, stretches in (results | {"All": [each for some in results.values() for each in some]}).items():
-        outcomes = pd.concat(each.outcomes for each in stretches).groupby("name")
-        loads = pd.concat(each.loads for each in stretches).query("name == 'robust'")
+    for title, tests in (results | {"All": [each for some in results.values() for each in some]}).items():
+        outcomes = pd.concat(each.outcomes for each in tests).groupby("name")
+        loads = pd.concat(each.loads for each in tests).query("name == 'robust'")
         overloaded, cost = outcomes["overloaded"].mean(), outcomes["cost"].sum()
         robust = outcomes.get_group("robust")
         infeasible = robust["status"] == "infeasible"

@@ -1,5 +1,6 @@
 """Pictures of cost over time."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ def backtest(backtest: Backtest, ax: Axes | None = None) -> Axes:
     costs, ax = checks.instance(backtest, "backtest", Backtest).costs, canvas(ax)
     rolls = isinstance(backtest, OutOfSampleTest) and backtest.promises["robust"].nunique() > 1
     keys = _moving_promise(backtest, ax) if rolls else _fixed_promises(backtest, ax)
-    keys += _overflow(backtest, ax, ["robust"] if rolls else list(costs.columns))
+    keys += _overflow(backtest, ax, {"robust": INK} if rolls else dict(zip(costs.columns, cycle(COLOURS))))
     ticks = [
         int(tick)
         for tick in MaxNLocator(3 if is_narrow(ax) else 6, integer=True).tick_values(0, max(len(costs) - 1, 1))
@@ -95,11 +96,11 @@ def _moving_promise(backtest: Backtest, ax: Axes) -> Keys:
     ]
 
 
-def _overflow(backtest: Backtest, ax: Axes, names: list[Any]) -> Keys:
+def _overflow(backtest: Backtest, ax: Axes, colours: dict[Any, str]) -> Keys:
     """The overflow's part of some allocations' costs, shaded below their lines."""
     if backtest.overflow_costs is None:
         return []
-    for name in names:
+    for name, colour in colours.items():
         costs, paid = backtest.costs[name].to_numpy(), backtest.overflow_costs[name].to_numpy()
-        shade = ax.fill_between(np.arange(len(costs)), costs - paid, costs, color=RED, alpha=0.3, lw=0)
+        shade = ax.fill_between(np.arange(len(costs)), costs - paid, costs, color=colour, alpha=0.2, lw=0)
     return [(shade, "paid for overflow")]
