@@ -37,12 +37,8 @@ from .solving.solver import solve as solve
 from .studies.alternatives import alternatives as alternatives
 from .studies.backtesting.backtest import Backtest as Backtest, backtest as backtest
 from .studies.backtesting.rolling import rolling_backtest as rolling_backtest
-from .studies.calibration.calibrate import (
-    Calibration as Calibration,
-    budget_for as budget_for,
-    calibrate as calibrate,
-    simulate as simulate,
-)
+from .studies.calibration.calibrate import Calibration as Calibration, budget_for as budget_for, calibrate as calibrate
+from .studies.calibration.simulate import simulate as simulate
 from .studies.cases.legs import leg_loads as leg_loads
 from .studies.cases.outages import outages as outages
 from .studies.comparing.compare import compare as compare
