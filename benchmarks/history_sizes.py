@@ -15,7 +15,7 @@ from .measure import Rows, beside_release, peak_megabytes, ratio, seconds
 NODES, HUBS = 1_000, 10
 #: The seconds for all the solves of one row. Version 0.2 would otherwise take many minutes over a single proof.
 TIME_LIMIT = 60
-#: Seconds, megabytes, and the outcome in words. The seconds are None if the work was refused.
+#: Seconds of CPU, megabytes, and the outcome in words. The seconds are None if the work was refused.
 Figures = tuple[float | None, float, str]
 
 
@@ -38,7 +38,7 @@ def _load_kernels() -> None:
 
 def _from_log(folder: Path) -> Figures:
     _load_kernels()
-    started = time.perf_counter()
+    started = time.process_time()
     try:
         history = rh.read_history(folder / "log.csv", period="day")
         region = rh.read_tables(history.mean, coordinates=folder / "at.csv", transfer_rate=0.7)
@@ -46,15 +46,15 @@ def _from_log(folder: Path) -> Figures:
     except rh.InputError:
         return None, 0, "refused"
     solution = rh.solve(fitted.network, fitted.uncertainty, time_limit=TIME_LIMIT, progress=False)
-    return time.perf_counter() - started, peak_megabytes(), "proven" if solution.status == "optimal" else "not proven"
+    return time.process_time() - started, peak_megabytes(), "proven" if solution.status == "optimal" else "not proven"
 
 
 def _rolling(name: str, horizon: int) -> Figures:
     _load_kernels()
     network, history = instance(name)
-    started = time.perf_counter()
+    started = time.process_time()
     test = rh.rolling_backtest(network, history, horizon=horizon, time_limit=TIME_LIMIT, progress=False)
-    took, mean = time.perf_counter() - started, test.costs.mean()
+    took, mean = time.process_time() - started, test.costs.mean()
     proof = "proven" if test.status == "optimal" else "not all proven"
     above = f"{test.exceeded['robust'].sum()} of {len(test.costs)} above"
     return took, peak_megabytes(), f"{proof}, {above}, robust {mean['robust'] / mean['nominal'] - 1:+.2%}"

@@ -10,7 +10,7 @@ from .measure import Rows
 #: In mean costs of a unit.
 PRICES = 1, 5
 BASE = "Price at the forecast"
-#: Helsinki is left out: its limits are a few dozen trips, spread over 456 nodes, and few of its solves are proven.
+#: Helsinki is left out for time: with 456 nodes, its solves would take most of an hour.
 NAMES = [name for name in HISTORIES if name != "helsinki_bikes"]
 
 
