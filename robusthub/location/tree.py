@@ -44,6 +44,8 @@ class HubTree:
         self._stack: list[HubBranch] = []
         #: The bound of the branch in hand, and the least bound of a set that its method left unproven.
         self._current = self._unproven = math.inf
+        #: The bounds of the sets that were guessed.
+        self._tried: dict[Hubs, float] = {}
         self._by_stars: dict[Hubs, bool] = {}
 
     @property
@@ -150,10 +152,18 @@ class HubTree:
         ):
             return
         swaps = SwapSearch(self.best.costs, self.best.request.candidates, run)
-        if not self.best.is_solved(hubs) and swaps.cost(hubs) < self._cutoff:
-            self.best.solve(swaps.descend(hubs), run)
-            self.best.solve(hubs, run)
+        if hubs not in self._tried and not self.best.is_solved(hubs) and swaps.cost(hubs) < self._cutoff:
+            for each in swaps.descend(hubs), hubs:
+                self._try(each, run)
         self._spend(swaps.work, run)
+
+    def _try(self, hubs: Hubs, run: Run) -> None:
+        """Solve a set. Uncertain loads make that slow, and a quick allocation's cost too low, so bound it first."""
+        loads = self.best.model.loads
+        if loads and not loads.is_certain and self.best.solution and hubs not in self._tried:
+            self._tried[hubs] = self._relax(Candidates.only(hubs), None, run).bound
+        if self._tried.get(hubs, 0.0) < self._cutoff:
+            self.best.solve(hubs, run)
 
     def _list(self, candidates: Candidates, bound: float, run: Run) -> bool:
         """Replace a branch by those of its sets that their stars leave, if it is small and stars are the stronger."""
