@@ -122,6 +122,10 @@ class BestHubs:
             bound = self._solve(hubs, part, half)
         except InfeasibleError:
             bound = math.inf
+        except SolveError:  # Its share of the time ended before it had an allocation. Other sets may be easier.
+            if not part.stopped:
+                raise
+            bound = 0.0
         except KeyboardInterrupt:  # From a solve that had no allocation yet. The best set so far must not be lost.
             run.interrupt.set()
             bound = 0.0

@@ -6,6 +6,7 @@ import pytest
 
 import robusthub as rh
 from robusthub.location import best, choose, swaps
+from robusthub.solving.solver import Solver
 from robusthub.support.run import Run
 
 
@@ -58,3 +59,20 @@ def test_the_cap_on_work_holds_when_one_hard_set_is_left(monkeypatch):
     region = rh.datasets.random_region(20)
     found = rh.locate(region, 4, candidates=range(4), constraints=rh.Capacity(region.demand.sum()))
     assert found.status == "feasible" and choose.DEFAULT_STEPS / 3 < sum(allowed) < choose.DEFAULT_STEPS
+
+
+def test_a_set_whose_time_ends_before_it_has_an_allocation_does_not_end_the_search(monkeypatch):
+    region = rh.datasets.random_region(12)
+    capacity = rh.Capacity(0.5 * region.demand.sum())
+    optimum, solve, failed = rh.locate(region, 3, constraints=capacity), Solver.solve, []
+
+    def out_of_time_at_first(self, run, **options):
+        if failed:
+            return solve(self, run, **options)
+        failed.append(run)
+        run.deadline = 0.0
+        raise rh.SolveError("No allocation was found.")
+
+    monkeypatch.setattr(Solver, "solve", out_of_time_at_first)
+    found = rh.locate(region, 3, constraints=capacity, time_limit=1000)
+    assert (found.cost, found.status) == (pytest.approx(optimum.cost), "optimal")
