@@ -241,7 +241,7 @@ def _contents(rows: Records, column: int) -> str:
 def _meanings(shape: LongShape, role: str) -> dict[int, str]:
     """What each column of a long table is read as."""
     meanings = {shape.origin: "origin", shape.destination: "destination"}
-    meanings |= {at: "date or period" if part == "date" else part for part, at in shape.when.items()}
+    meanings |= {at: "date or period" if part in ("date", "time") else part for part, at in shape.when.items()}
     meanings |= dict.fromkeys(shape.side_by_side, "demand in that period")
     if shape.value is not None:
         meanings[shape.value] = "demand" if role == "history" else role

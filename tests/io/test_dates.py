@@ -222,7 +222,7 @@ def test_a_short_year_beside_a_quarter(write):
     assert totals(name) == quarters
     with pytest.warns(rh.Notice, match='"Quarter" is only a part'):
         assert totals(name, period_column="Quarter") == quarters
-    with pytest.warns(rh.Notice, match='several quarters are added up.*"Quarter" is not used'):
+    with pytest.warns(rh.Notice, match='agree in "Year", since "Quarter" is not used'):
         assert totals(name, period_column="Year") == {"24": 1, "25": 5}
 
 
@@ -240,3 +240,26 @@ def test_no_column_of_a_period_is_lost_in_silence(write):
 def test_a_date_that_stands_for_never_is_refused_before_its_days_are_made(write):
     with pytest.raises(rh.InputError, match="limit of 100,000 days.*--until"):
         totals(write(log(["2025-01-10", "9999-12-31"])), period="day")
+
+
+@pytest.mark.parametrize(
+    ("heading", "names"),
+    [
+        ("quarter", ["3/2024", "4/2024", "1/2025"]),
+        ("quarter", ["2024/3/4", "2024/4/4", "2025/1/4"]),
+        ("period", ["11/2024", "12/2024", "13/2024"]),
+        ("month", ["2024.01", "2024.1"]),
+        ("date", ["Week 1 Jan 2024", "Week 2 Jan 2024"]),
+        ("date", ["1700000000", "1700090000"]),
+    ],
+)
+def test_what_only_looks_like_a_date(write, heading, names):
+    with pytest.warns(rh.Notice, match="no dates|names of periods"):
+        assert list(totals(write(log(names, heading)))) == names
+
+
+def test_two_columns_may_make_a_periods_name(write):
+    name = write(log(["2024;1", "2024;2", "2025;1"], "Year;Half"))
+    with pytest.warns(rh.Notice, match='"Half" is not used'):
+        assert totals(name) == {"2024": 3, "2025": 3}
+    assert totals(name, period_column="Year,Half") == {"2024 1": 1, "2024 2": 2, "2025 1": 3}

@@ -205,3 +205,10 @@ def test_commas_in_titles_and_names_do_not_outvote_semicolons(write):
 def test_tntp_nodes_with_any_padding(write):
     nodes = write("Node \tX \tY \t;\n1 \t300 \t \t0 \t \t; \n2\t\t0\t400\t;\n3 600 400 ;\n", "nodes.tntp")
     assert rh.read_tables(write(TNTP), coordinates=nodes).distance[0].tolist() == [0, 500, 500]
+
+
+def test_files_with_one_header_draw_one_notice(write):
+    names = [write(FLOWS.replace("tons", "crates"), f"{day}.csv") for day in range(3)]
+    with pytest.warns(rh.Notice, match='"crates" is summed') as notices:
+        assert demand(names)[0] == [0, 36, 0]
+    assert len(notices) == 1

@@ -30,7 +30,7 @@ def test_a_corner_that_has_the_destinations_down(write, corner):
     assert demand(name, transpose=True) == DEMAND
 
 
-@pytest.mark.parametrize("corner", ["From \\ To", "origin", "Trips to work", ""])
+@pytest.mark.parametrize("corner", ["From \\ To", "origin", "Trips to work", "To → From ↓", ""])
 def test_other_corners_draw_no_notice(write, corner):
     assert demand(write(TURNED.format(corner))) == np.transpose(DEMAND).tolist()
 
@@ -143,3 +143,26 @@ def test_an_unknown_header_is_no_lane_in_silence(write):
     with pytest.warns(rh.Notice, match='"Herkunft" to "Ziel" is taken as a lane'):
         rh.read_matrix(name, [*NODES, "Herkunft", "Ziel"], kind="demand")
     assert np.sum(demand(name, origin_column="Herkunft", destination_column=2)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",Sent,Ash,Elm,Oak\nGot,25,5,13,7\nAsh,12,0,12,0\nElm,7,0,0,7\nOak,5,5,0,0\n",
+        ",Ash,Elm,Oak,Alle\nAsh,0,12,0,13\nElm,0,0,7,7\nOak,5,0,0,5\nAlle,5,13,7,25\n",
+        ",Total,Ash,Elm,Oak\nTotal,24,5,12,7\nAsh,12,0,12,0\nElm,7,0,0,7\nOak,5,5,0,0\n",
+    ],
+)
+def test_totals_that_come_first_or_are_rounded(write, text):
+    with pytest.warns(rh.Notice, match="as totals"):
+        assert demand(write(text)) == DEMAND
+
+
+def test_a_title_beside_the_rows_tells_the_direction(write):
+    with pytest.warns(rh.Notice, match='"To".*--transpose'):
+        demand(write(",,From,,\n,,Ash,Elm,Oak\nTo,Ash,0,0,5\n,Elm,12,0,0\n,Oak,0,7,0\n"))
+
+
+def test_a_saved_index_before_numbered_labels(write):
+    name = write(",zone,1,2,3\n0,1,0,12,0\n1,2,0,0,7\n2,3,5,0,0\n")
+    assert rh.read_matrix(name, [1, 2, 3], kind="demand").tolist() == DEMAND

@@ -32,7 +32,8 @@ def from_parquet(content: bytes, name: str) -> Sheet:
         # Repeated text is stored once, so its full size is known only from the dictionaries.
         leaves = [about.schema.column(at) for at in range(about.num_columns)]
         words = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY" and leaf.path == leaf.name]
-        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=words).read()
+        # On the many small files of a partitioned table, threads cost more than they save.
+        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=words).read(use_threads=len(content) > 2**20)
         coded = [chunk for column in table.columns for chunk in column.chunks if pa.types.is_dictionary(chunk.type)]
         require_modest(sum(map(_spelled_out, coded)) // 10, len(content), name)
         return from_frame(_as_frame(table), name).in_format("Parquet")
@@ -57,7 +58,7 @@ def _as_frame(table: pa.Table) -> pd.DataFrame:
             if level["pandas_type"] == "categorical":
                 level.update(pandas_type="unicode", numpy_type="object")
         table = table.replace_schema_metadata({"pandas": json.dumps(saved)})
-    return table.to_pandas(date_as_object=False, types_mapper=_exact_type)
+    return table.to_pandas(date_as_object=False, types_mapper=_exact_type, use_threads=False)
 
 
 def _exact_type(kind: pa.DataType) -> pd.ArrowDtype | None:

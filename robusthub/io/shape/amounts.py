@@ -32,11 +32,11 @@ _BESIDE = {
 # Headings that name, place or date a row.
 _KEY = re.compile(
     r"(.* )?(id|code|zip|zipcode|postcode|lat|lon|lng|latitude|longitude)( \d)?"
-    r"|no|nr|index|row|unnamed \d+|date|day|week|month|year|quarter|time|timestamp|period|scenario|t"
+    r"|index|row|unnamed \d+|date|day|week|month|year|quarter|time|timestamp|period|scenario"
 )
 # Headings that most likely do, though "trip number" could be a number of trips.
 _LIKELY_KEY = re.compile(
-    r"(.* )?(id|index|row|date|day|week|month|year|quarter|time|timestamp|period|scenario)( .*)?|(.* )?"
+    r"no|nr|t|(.* )?(id|index|row|date|day|week|month|year|quarter|time|timestamp|period|scenario)( .*)?|(.* )?"
     r"(order|invoice|shipment|consignment|waybill|tracking|booking|ticket|trip|flight|train|route|line|vehicle|truck"
     r"|bike|customer|account|serial|ref|reference|record|document|item|part|station|stop|week) (no|nr|num|number)"
 )

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -79,10 +80,16 @@ def find_corners(sheet: Sheet, dialect: Dialect) -> list[Corner]:
         whole = all(key.isdigit() for key in common) and (narrow or 2 * len(common) >= max(len(across), len(down)))
         return whole and (dialect.layout == "labelled" or not is_number(sheet.cell(row, column)))
 
+    def are_the_same(row: int, column: int) -> bool:
+        across = set(_keys(row_cells(row)[column + 1 :]))
+        return len(across) > 1 and across == set(_keys(column_cells(column)[row + 1 :]))
+
     rows, columns = range(min(len(sheet) - 1, HEAD_ROWS)), range(min(sheet.width - 1, LABEL_COLUMNS))
     for row, column in itertools.product(rows, columns):
         if agree(row, column):
-            first = Corner(row, column)
+            # A saved index, 0 to n - 1, shares most of its numbers with the labels 1 to n beside it.
+            is_index = are_the_same(row, column + 1) and not are_the_same(row, column)
+            first = Corner(row, column + is_index)
             _require_plain_corner(sheet, first, dialect)
             # A second header may run inside the first on both sides, or crosswise.
             inner = (Corner(row + 1, beside) for beside in (column + 1, column - 1))
@@ -139,11 +146,15 @@ def _ends_named(corner: Any) -> list[str]:
     return ends if 2 * len(ends) >= len(said) else []
 
 
-def has_destinations_down(sheet: Sheet, corner: Corner) -> bool:
-    """Whether the corner names the destination first. With "From" right below it, "To" speaks of its row."""
-    below = _ends_named(sheet.cell(corner.row + 1, corner.column))
-    is_a_node = label_key(sheet.cell(*corner)) in _keys(sheet.down(corner.column)[corner.row + 1 :])
-    return _ends_named(sheet.cell(*corner))[:1] == ["destination"] and below != ["origin"] and not is_a_node
+def contrary_corner(sheet: Sheet, corner: Corner) -> str:
+    """The corner cell, or the title to the left of the rows, if it says that the destinations run down the side."""
+    below = sheet.down(corner.column)[corner.row + 1 :]
+    beside = sheet.part(slice(corner.row + 1, None)).sample(corner.column - 1) if corner.column else []
+    said = str(beside[0] if len(beside) == 1 else sheet.cell(*corner))
+    # "To" speaks of the columns if an arrow points to them, or if "From" stands right below it.
+    speaks_of_columns = re.match(r"\W*\w+\W*(→|->|col)", said) or _ends_named(below[0]) == ["origin"]
+    is_contrary = _ends_named(said)[:1] == ["destination"] and not speaks_of_columns
+    return said if is_contrary and label_key(said) not in _keys(below) else ""
 
 
 def require_one_column_each(sheet: Sheet) -> None:

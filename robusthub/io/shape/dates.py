@@ -25,6 +25,7 @@ _PARTS = {
     "MM": r"(?P<month>\d\d?)",
     "MON": rf"(?<![a-z])(?P<month>{'|'.join(_MONTH_NUMBERS)})\.?",
     "DD": r"(?P<day>\d\d?)(?:st|nd|rd|th)?",
+    "D1": r"(?<![a-z])(?<!week )(?<!wk )(?P<day>\d\d?)(?:st|nd|rd|th)?",  # A day in front: Q1 and Week 1 are none.
     "AA": r"(?P<early>\d\d?)",
     "BB": r"(?P<late>\d\d?)",
     # A separator, and the same one again.
@@ -36,9 +37,9 @@ _DAY_FORMS = [
     "YYYY_1MM_2DD",
     "YYYY ?[年년] ?MM ?[月월] ?DD",
     "AA_1BB_2YY",
-    "DD_1MON_2YY",
-    r"DD\.? ?(?:of )?MON,? ?YY",
-    "DD[ ,./-]*MON[ ,./-]*YYYY",
+    "D1_1MON_2YY",
+    r"D1\.? ?(?:of )?MON,? ?YY",
+    "D1[ ,./-]*MON[ ,./-]*YYYY",
     "MON_1DD_2YY",
     "MON ?DD, ?YY",
     "MON[ ,./-]*DD[ ,./-]+YYYY",
@@ -122,7 +123,11 @@ def _fields(match: re.Match[str]) -> dict[str, str]:
 
 def are_dates(cells: Iterable[object]) -> bool:
     """Whether most of some cells are dates."""
-    days, places, _ = without_clock(pa.chunked_array([list(set(map(str, cells)))], pa.string()))
+    days = list(set(map(str, cells)))
+    places: Sequence[int] = range(len(days))
+    if any(":" in day for day in days):
+        days, found, _ = without_clock(pa.chunked_array([days], pa.string()))
+        places = found.tolist()
     are_days = [bool(as_day(day, True) or as_day(day, False)) for day in days]
     return 2 * sum(are_days[at] for at in places) > len(places)
 

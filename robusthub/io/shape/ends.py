@@ -84,7 +84,9 @@ def end_columns(rows: Records, dialect: Dialect) -> tuple[int, int]:
         usual = [at] if _is_headless(rows) else _narrowed(rows, named(rows.headings, role), dialect, found)
         given = getattr(dialect, name)
         try:
-            found.append(rows.only(usual, name, _or_a_matrix(rows)) if given is None else rows.given(given, name))
+            if given is None and len(usual) != 1:
+                raise rows.undecided(usual, name, _or_a_matrix(rows))
+            found.append(usual[0] if given is None else rows.given(given, name))
         except InputError:
             if given is None or len(usual) != 1:
                 raise
@@ -217,15 +219,15 @@ def without_totals(rows: Records, origin: int, destination: int) -> Records:
 
 def notice_lanes_above(sheet: Sheet, rows: Records, ends: Sequence[int], value: int | None) -> None:
     """Tell of a row that was taken for a title, but has a node of the table, or has two ends and a number."""
-    above = sheet.part(sheet.rows < rows.body.rows[0])
-    places = np.searchsorted(sheet.columns, rows.body.columns)
-    known = {label_key(cell) for at in ends for cell in rows.body.sample(at)}
-    for row in range(len(above)):
-        cells = above.part(columns=places).row(row)
+    above = sheet.part(sheet.rows < rows.body.rows[0], np.searchsorted(sheet.columns, rows.body.columns))
+    for row in range(0 if sheet.kind == "frame" else len(above)):
+        if (cells := above.row(row)) == rows.headings:
+            continue
+        known = {label_key(cell) for at in ends for cell in rows.body.sample(at)}
         has_number = value is not None and is_number(cells[value])
         has_node = any(label_key(cells[at]) in known for at in ends)
         has_ends = all(cells[at] != "" for at in ends)
-        if has_number + has_node + has_ends > 1 and cells != rows.headings and above.kind != "frame":
+        if has_number + has_node + has_ends > 1:
             notice(f"{above.place(row)} is left out as a title, but looks like a lane. If it is one, move it down.")
             return
 

@@ -68,8 +68,9 @@ def long_shape(sheets: Sequence[Sheet], kind: str, dialect: Dialect, with_places
     shapes: list[LongShape] = []
     for sheet in sheets:
         try:
+            told = _as_in(shapes[0], sheet, kind, dialect) if shapes else dialect
             with advising_inspection(sheet):
-                shapes.append(_columns(sheet, kind, dialect, with_places))
+                shapes.append(_columns(sheet, kind, told, with_places))
         except NoRows:  # Among several files, one may be of a day with no trips.
             if not shapes and sheet is sheets[-1]:
                 raise
@@ -84,6 +85,19 @@ def long_shape(sheets: Sequence[Sheet], kind: str, dialect: Dialect, with_places
         points = rows.body.part(columns=list(shape.places.columns))
         shape = replace(shape, place_decimal=decimal_mark(points, dialect.decimal, small="x" not in shape.places.axes))
     return with_date_order(shape, dialect)
+
+
+def _as_in(first: LongShape, sheet: Sheet, kind: str, dialect: Dialect) -> Dialect:
+    """The options that settle a later file of a log as the first was settled, if it has the same header."""
+    headings = first.rows.headings
+    is_alike = sheet.row(0) == headings and "" not in headings and len(set(map(label_key, headings))) == len(headings)
+    if not is_alike or first.side_by_side or kind not in ("demand", "history"):
+        return dialect
+    if list(first.when) == ["date"]:
+        dialect = replace(dialect, period_column=[headings[first.when["date"]]])
+    if first.value is None:
+        return replace(dialect, count_rows=True)
+    return replace(dialect, amount_column=headings[first.value])
 
 
 def with_date_order(shape: LongShape, dialect: Dialect) -> LongShape:

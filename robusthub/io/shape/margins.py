@@ -1,4 +1,4 @@
-"""The last row and column of a matrix, where they hold its totals."""
+"""The rows and columns of a matrix that hold its totals."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +10,9 @@ from ..cells.sheet import Sheet
 from ..options import logger, notice
 from .columns import is_total
 from .numbers import as_numbers
+
+# With more names than this on one side only, the matrix is simply not square.
+_MOST_MARGINS = 4
 
 
 def size_without_totals(cells: Sheet, mark: str, last_row: list[Any], last_column: list[Any]) -> tuple[int, int]:
@@ -29,30 +32,48 @@ def size_without_totals(cells: Sheet, mark: str, last_row: list[Any], last_colum
     return sizes[0], sizes[1]
 
 
-def size_without_named_totals(cells: Sheet, mark: str, down: Sequence[Any], across: Sequence[Any]) -> tuple[int, int]:
-    """The height and width without totals under names of their own, such as "Received" and "Shipped".
-
-    Such a name stands on one side only, last, and the rest of the matrix is square.
-    """
-    sides = [set(map(label_key, labels)) for labels in (down, across)]
-    last = {
-        axis: labels[-1] for axis, labels in enumerate((down, across)) if label_key(labels[-1]) not in sides[1 - axis]
-    }
-    height, width = cells.types.shape
-    if not last or len(sides[0] ^ sides[1]) > len(last) or len(sides[0] & sides[1]) < 2:
-        return height, width
-    inner = height - (0 in last), width - (1 in last)
+def named_totals(cells: Sheet, mark: str, down: Sequence[Any], across: Sequence[Any]) -> tuple[list[int], list[int]]:
+    """The rows and the columns that hold totals under names of their own, such as "Received" and "Shipped"."""
+    labels = down, across
+    keys = [list(map(label_key, side)) for side in labels]
+    suspects = [np.flatnonzero(~np.isin(keys[axis], keys[1 - axis])).tolist() for axis in (0, 1)]
+    is_one_sided = any(suspects)
+    if not is_one_sided and (ends := [at for at in (0, len(down) - 1) if _looks_summed(cells, mark, at)]):
+        suspects = [ends[:1], [keys[1].index(keys[0][ends[0]])]]
+    inner = [np.setdiff1d(np.arange(len(side)), found) for side, found in zip(labels, suspects, strict=True)]
+    if not 0 < sum(map(len, suspects)) <= _MOST_MARGINS or len(inner[0]) < 2:
+        return [], []
     values = np.nan_to_num(as_numbers(cells, mark), copy=False)
-    totals = np.concatenate([values[: inner[0], -1] if axis else values[-1, : inner[1]] for axis in last])
-    sums = np.concatenate([values[: inner[0], : inner[1]].sum(axis=axis) for axis in last])
-    names = listing(list(last.values()))
-    rounding = 0.02 * totals + (totals >= 10)
-    if sums.any() and (abs(totals - sums) <= rounding).all():
-        notice(f"{cells.name}: left out {names} as totals, since the other cells add up to about as much.")
-        return inner
-    if sums.any() and (totals + rounding >= sums).all():
-        notice(f"{cells.name}: {names} may hold totals, but each is taken as a node. If they are totals, remove them.")
-    return height, width
+    block = values[np.ix_(*inner)]
+    equal: tuple[list[int], list[int]] = [], []
+    larger = []
+    for axis, at in [(0, row) for row in suspects[0]] + [(1, column) for column in suspects[1]]:
+        totals, sums = values.take(at, axis)[inner[1 - axis]], block.sum(axis=axis)
+        if np.count_nonzero(sums) > 1 and _about_equal(totals, sums).all():
+            equal[axis].append(at)
+        elif is_one_sided and np.count_nonzero(sums) > 1 and (_about_equal(totals, sums) | (totals > sums)).all():
+            larger.append(labels[axis][at])
+    if not is_one_sided and not (all(equal) and _about_equal(values[equal][0], block.sum())):
+        return [], []
+    if left_out := list(dict.fromkeys(labels[axis][at] for axis in (0, 1) for at in equal[axis])):
+        notice(f"{cells.name}: left out {listing(left_out)} as totals, since the other cells add up to about as much.")
+    if larger:
+        notice(
+            f"{cells.name}: {listing(larger)} may hold totals or another quantity, but each is taken as a node. "
+            "Remove what is no node."
+        )
+    return equal
+
+
+def _about_equal(totals: Any, sums: Any) -> Any:
+    """Whether totals fit the sums of cells that may have been rounded."""
+    return abs(totals - sums) <= 0.02 * totals + (totals >= 10)
+
+
+def _looks_summed(cells: Sheet, mark: str, row: int) -> bool:
+    """Whether a row has the sums of the others in the first few columns. It spares parsing a large matrix twice."""
+    glance = np.nan_to_num(as_numbers(cells.part(columns=slice(3)), mark))
+    return bool(glance.any() and _about_equal(glance[row], glance.sum(axis=0) - glance[row]).all())
 
 
 def _adds_up(cells: Sheet, mark: str, axis: int) -> bool:

@@ -1,5 +1,6 @@
 """The shape of a matrix on a sheet: its labels, if it has any, its totals and its remarks."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,15 +12,8 @@ from ...support.labels import label_key, listing
 from ..cells.sheet import BLANK, HEAD_ROWS, Sheet
 from ..options import Dialect, notice, option, require_size
 from .columns import end_of_table, is_fault, is_total, is_units, named
-from .corners import (
-    Corner,
-    find_corners,
-    has_destinations_down,
-    rectangle_corner,
-    require_one_column_each,
-    with_labels_first,
-)
-from .margins import size_without_named_totals, size_without_totals
+from .corners import Corner, contrary_corner, find_corners, rectangle_corner, require_one_column_each, with_labels_first
+from .margins import named_totals, size_without_totals
 from .numbers import DASHES, decimal_mark, is_number, looks_numeric
 
 
@@ -101,19 +95,20 @@ def _labelled(sheet: Sheet, corners: list[Corner], kind: str, dialect: Dialect) 
     require_size(max(cells.types.shape) - 1, sheet.name)
     mark = _decimal(cells, kind, dialect)
     height, width = size_without_totals(cells, mark, [each[-1] for each in down], [each[-1] for each in across])
+    rows, columns = np.arange(len(cells)) < height, np.arange(cells.width) < width
     if kind != "distance":
-        rest = cells.part(slice(height), slice(width))
-        height, width = size_without_named_totals(rest, mark, down[0][:height].tolist(), across[0][:width].tolist())
+        totals = named_totals(cells.part(rows, columns), mark, down[0][rows].tolist(), across[0][columns].tolist())
+        rows[totals[0]] = columns[totals[1]] = False
     return MatrixShape(
-        cells.part(slice(height), slice(width)),
+        cells.part(rows, columns),
         mark,
-        down=[labels[:height].tolist() for labels in down],
-        across=[labels[:width].tolist() for labels in across],
-        header=sheet.part([corners[0].row], left + np.flatnonzero(in_columns)).emptied(),
+        down=[labels[rows].tolist() for labels in down],
+        across=[labels[columns].tolist() for labels in across],
+        header=sheet.part([corners[0].row], left + np.flatnonzero(in_columns)[columns]).emptied(),
         sides=2,
-        has_totals=(height, width) != cells.types.shape,
+        has_totals=not (rows.all() and columns.all()),
         remarks=left_out,
-        contrary_corner=str(sheet.cell(*corners[0])) if has_destinations_down(sheet, corners[0]) else "",
+        contrary_corner=contrary_corner(sheet, corners[0]),
     )
 
 
@@ -127,8 +122,8 @@ def _labels_again(body: Sheet, column: int, heading: Any, row_keys: list[str]) -
     """Whether the first column after the labels is a second one: it repeats them, or is headed as an index."""
     if column:
         return False
-    is_index = label_key(heading) in ("index", "level_0", "no", "nr", "code") or bool(named([heading], "node"))
-    return is_index or list(map(label_key, body.down(0))) == row_keys
+    is_index = re.fullmatch(r"index|level_\d|unnamed: \d|no|nr|code", label_key(heading)) or named([heading], "node")
+    return bool(is_index) or list(map(label_key, body.down(0))) == row_keys
 
 
 def _lacks_corner(sheet: Sheet, corner: Corner) -> bool:

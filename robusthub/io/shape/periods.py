@@ -22,6 +22,7 @@ _PARTS = {
 }
 # Spreadsheets number the weeks of a year from 0, or up to 54.
 _RANGES = {"quarter": range(1, 5), "month": range(1, 13), "week": range(55), "day": range(1, 32)}
+_SHARES = "half", "semester", "trimester", "term", "season"
 _JOINS = ("year", "month", "day"), ("year", "month"), ("year", "week"), ("year", "quarter")
 _NUMBERED = re.compile(
     r"(\D*\d\d?\D+|\D*)(19|20)\d\d(\D+\d\d?)?\D*|(w|wk|week|kw|q|p|t|period|day|month)[ _-]?\d+(\D+\d+)?"
@@ -52,12 +53,13 @@ def notice_other_parts(rows: Records, when: When, side_by_side: list[int]) -> No
             )
     if "date" not in when or are_dates(rows.body.sample(when["date"])) or are_serials(rows, when["date"]):
         return
-    headed = _headed_as_parts(rows, [at for at in range(len(rows.headings)) if at not in when.values()])
-    for part, column in [(part, at) for part, at, _ in headed if _varies(rows, at)][:1]:
+    unused = [at for at in range(len(rows.headings)) if at not in when.values()]
+    headed = [at for _, at, _ in _headed_as_parts(rows, unused)] + [at for at in unused if _share_of_year(rows, at)]
+    for column in [at for at in headed if _varies(rows, at)][:1]:
         notice(
-            f"{rows.body.name}: rows of several {part}s are added up where they agree in "
-            f"{rows.title(when['date'])}, since {rows.title(column)} is not used. "
-            f"To keep them apart, give {option('period_column')} both columns, as year,month."
+            f"{rows.body.name}: rows are added up where they agree in {rows.title(when['date'])}, since "
+            f"{rows.title(column)} is not used. To keep several years or their parts apart, give "
+            f"{option('period_column')} both columns, as year,month."
         )
 
 
@@ -153,15 +155,21 @@ def _given(rows: Records, columns: list[int], parts: When) -> When:
         return {"date": columns[0]}
     if len(joined := _joined(chosen)) == len(columns):
         return joined
-    if len(columns) == 2 and are_dates(rows.body.sample(columns[0])):
-        return {"date": columns[0], "time": columns[1]}
     in_order = dict(zip(("year", "month", "day"), columns, strict=False))
-    if len(columns) not in (2, 3) or not all(_holds(rows, at, part) for part, at in in_order.items()):
+    is_date = all(_holds(rows, at, part) for part, at in in_order.items()) and not _share_of_year(rows, columns[1])
+    if len(columns) == 2 and not is_date:  # A date and its time of day, or the two halves of a period's name.
+        return {"date": columns[0], "time": columns[1]}
+    if len(columns) > 3 or not is_date:
         raise InputError(
             f"{rows.body.name}: the columns {rows.titles(columns)} make no date. For {option('period_column')}, "
             "give the year, the month and perhaps the day, in that order."
         )
     return in_order
+
+
+def _share_of_year(rows: Records, column: int) -> str:
+    """The word of a heading for a share of the year that makes no date, if it has one."""
+    return next((word for word in words(rows.headings[column]) if word in _SHARES), "")
 
 
 def _varies(rows: Records, column: int) -> bool:

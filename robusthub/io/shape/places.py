@@ -109,6 +109,8 @@ def node_of_rows(rows: Records, column: int, nodes: Labels) -> np.ndarray:
 
 def _node_column(rows: Records, columns: list[int], nodes: Labels) -> int:
     """The column that names the most nodes."""
+    if len(columns) == 1:
+        return columns[0]
     places = {at: node_of_rows(rows, at, nodes) for at in columns}
     counts = {at: len(set(found.tolist()) - {-1}) for at, found in places.items()}
     best = [at for at in columns if counts[at] == max(counts.values())]

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from ...errors import InputError, Notice
 from ...support.labels import listing, quote
+from ..cells.sheet import encoded
 from ..options import Dialect, notice, option
 from ..shape.dates import SERIAL, are_dates, as_day, without_clock
 from ..shape.long import LongShape, with_date_order
@@ -23,7 +24,10 @@ from .flaws import Flaw, empty_cell, flaws
 from .labels import as_label
 
 _SECONDS_A_DAY = 86_400
-_YEAR_AND_NUMBER = re.compile(r"\d{4}(-?[Ww]|[./-])([0-4]?\d|5[0-4])")
+_NUMBER = r"(?:[0-4]?\d|5[0-4])"
+#: A month, or a week or a quarter that is written as one is; and a quarter alone.
+_YEAR_AND_NUMBER = re.compile(rf"\d{{4}}(-?[Ww]|[./-]){_NUMBER}|{_NUMBER}[./-]\d{{4}}")
+_QUARTER = re.compile(r"\d{4}[./-] ?0?[1-4](/4)?|0?[1-4][./-]\d{4}")
 
 
 class Times(NamedTuple):
@@ -49,16 +53,13 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
     if "date" not in shape.when:
         times = _from_parts(shape)
     elif shape.dated:
-        texts = body.text(shape.when["date"])
-        if "time" in shape.when:
-            texts = pc.utf8_rtrim(pc.binary_join_element_wise(texts, body.text(shape.when["time"]), " "), " ")
+        texts = _texts(shape)
         times = _from_iso(texts) or _from_text(texts, shape.day_first, shape.epoch)
     else:
-        names, _, codes = body.distinct(shape.when["date"])
-        times = Times(list(map(as_label, names)), None, codes, np.zeros(len(codes), np.float32))
-    if times.days is not None and dialect.period is None and _are_own_weeks(times, shape):
+        times = _from_names(shape)
+    if times.days is not None and dialect.period is None and _name_no_days(times, shape):
         notice(
-            f"{body.name}: {listing(times.names, 2)} are taken as the names of periods, since not all of them are "
+            f"{body.name}: {listing(times.names, 2)} are taken as the names of periods, since they are not plainly "
             "months or ISO weeks. To have dates, write each period's first day as 2024-01-31."
         )
         times = times._replace(days=None)
@@ -79,17 +80,19 @@ def read_times(shape: LongShape, dialect: Dialect) -> tuple[Times, list[Flaw]]:
     return times, flaws("no date", is_bad[times.codes], message)
 
 
-def _are_own_weeks(times: Times, shape: LongShape) -> bool:
+def _name_no_days(times: Times, shape: LongShape) -> bool:
     """Whether periods such as 2024-W53 or 2024-17 count weeks or quarters in a way that names no certain days."""
     assert times.days is not None
     days = {name: day for name, day in zip(times.names, times.days, strict=True) if name != ""}
+    heading = str(shape.rows.headings[list(shape.when.values())[-1]]).lower()
+    if days and "quarter" in heading and all(map(_QUARTER.fullmatch, days)):
+        return True
     if not days or not all(map(_YEAR_AND_NUMBER.fullmatch, days)):
         return False
-    heading = str(shape.rows.headings[list(shape.when.values())[-1]]).lower()
-    is_no_month = (
-        re.search("week|quarter|year$", heading) and "month" not in heading and "W" not in "".join(days).upper()
-    )
-    return bool(is_no_month or np.isnat(list(days.values())).any())
+    are_weeks = re.search("week|year$", heading) and "month" not in heading and "W" not in "".join(days).upper()
+    # A spreadsheet shows October as 2024.1, beside January as 2024.01.
+    is_decimal = any(name.replace(".", ".0") in days for name in days if "." in name)
+    return bool(are_weeks or is_decimal or np.isnat(list(days.values())).any())
 
 
 def notice_span(shape: LongShape, dialect: Dialect) -> None:
@@ -118,6 +121,21 @@ def _dates_in(shape: LongShape, dialect: Dialect) -> list[Any]:
         if at not in (*ends, shape.value) and are_dates(rows.body.sample(at)):
             return [quote(rows.body.cell(row, at)) for row in (0, -1)]
     return []
+
+
+def _texts(shape: LongShape) -> pa.ChunkedArray:
+    """Each row's date or period as it is written, in one column or in two."""
+    first, *second = map(shape.rows.body.text, shape.when.values())
+    return pc.utf8_rtrim(pc.binary_join_element_wise(first, *second, " "), " ") if second else first
+
+
+def _from_names(shape: LongShape) -> Times:
+    if len(shape.when) == 1:  # A number stays a number.
+        names, _, codes = shape.rows.body.distinct(shape.when["date"])
+    else:
+        distinct, codes = encoded(_texts(shape))
+        names = distinct.to_pylist()
+    return Times(list(map(as_label, names)), None, codes, np.zeros(len(codes), np.float32))
 
 
 def _from_iso(texts: pa.ChunkedArray) -> Times | None:

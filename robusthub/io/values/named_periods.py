@@ -13,7 +13,7 @@ _SEASONS = {"spring": 3, "summer": 6, "autumn": 9, "fall": 9, "winter": 12}
 _YEAR = r"(?P<year>(19|20)\d\d)"
 #: A period with a number, and perhaps a year: 7, W7, 2024 Q3, Q3 2024.
 _NUMBERED = [
-    re.compile(form) for form in (rf"\D*({_YEAR}\D+)?(?P<number>\d+)\D*", rf"\D+(?P<number>\d\d?)\D+{_YEAR}\D*")
+    re.compile(form) for form in (rf"\D*({_YEAR}\D+)?(?P<number>\d{{1,6}})\D*", rf"\D*(?P<number>\d\d?)\D+{_YEAR}\D*")
 ]
 
 
