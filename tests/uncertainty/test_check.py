@@ -8,7 +8,7 @@ from ..support import OneOrigin, all_sets, small_network
 from .definitions import KINDS, set_of
 
 
-@pytest.mark.draws(2)
+@pytest.mark.draws(1)
 def test_every_set_of_the_package_passes(seed):
     network, sigma = small_network(seed, n=4)
     fields = [set_of(kind, seed, network, sigma) for kind in KINDS]

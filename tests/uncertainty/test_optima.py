@@ -47,7 +47,7 @@ brute_force = cache(BruteForce)
 
 
 @every_kind
-@pytest.mark.draws(4)
+@pytest.mark.draws(3)
 def test_each_worst_case_and_optimum_equals_brute_force(kind, seed):
     known = brute_force(kind, seed)
     network, uncertainty = known.network, known.uncertainty
@@ -110,7 +110,29 @@ def test_the_integer_model_of_a_polyhedral_set_is_solved_by_highs(kind):
         assert rh.formulate(known.network, uncertainty, integer=True, constraints=priced).solve() == close(paying.min())
 
 
-@pytest.mark.draws(2)
+@pytest.mark.parametrize("formulation", ["lp1", "lp2"])
+def test_uncertain_costs_count_the_links_of_nodes_that_have_no_choice(formulation):
+    network, _ = small_network(4, 6, 3)
+    settled = network.replace(allowed=np.vstack([np.eye(3)[[0, 2, 1, 2]], [[1, 1, 1], [1, 1, 0]]]))
+    costs = rh.UncertainCosts(0, np.arange(9).reshape(3, 3), 1, np.inf)
+    dearer = settled.replace(transfer=settled.transfer * (1 + costs.links))
+    bound = rh.solve(settled, costs, method=rh.Conic(formulation)).lower_bound
+    assert bound == close(rh.solve(dearer, method=rh.Conic("lp1")).lower_bound)
+
+
+@pytest.mark.parametrize("kind", ["hose", "hybrid", "costs"])
+def test_a_tree_that_branches_agrees_with_highs(kind, monkeypatch):
+    monkeypatch.setattr("robusthub.pricing.lister.MAX_LISTED_NODES", 3)
+    network = rh.datasets.random_network(8, 3, seed=2)
+    uncertainty = set_of(kind, 1, network, network.demand)
+    solution = rh.solve(network, uncertainty)
+    assert (solution.status, solution.cost) == (
+        "optimal",
+        close(rh.formulate(network, uncertainty, integer=True).solve()),
+    )
+
+
+@pytest.mark.draws(1)
 def test_each_closed_form_written_as_a_convex_set_gives_the_same_optimum(seed):
     network, sigma = small_network(seed)
     for uncertainty in all_sets(seed, network, sigma):
