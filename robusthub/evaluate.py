@@ -78,6 +78,13 @@ class WorstCase(Value, Result):
         pandas.DataFrame
             ``origin``, ``destination``, ``nominal_demand``, ``worst_demand``, ``route_cost``, ``extra_cost``, and
             ``share_pct`` of all the extra cost. It is empty under `UncertainCosts`.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> network = rh.Network([[10]], collection=[[1]], transfer=[[0]])
+        >>> rh.worst_case(network, [0], rh.NormBall(3, budget=1)).lanes()["worst_demand"].tolist()
+        [13.0]
         """
         extra = (self.demand - self.network.demand) * self.route_costs
         changed = np.flatnonzero(extra)
@@ -104,6 +111,15 @@ class WorstCase(Value, Result):
             ``kind`` ("collection", "transfer" or "distribution"), ``origin``, ``destination``, ``load``, ``unit_cost``,
             ``worst_unit_cost``, ``extra_cost``, and ``share_pct`` of all the extra cost. It is empty under a set of
             demands.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> network = rh.Network([[10]], collection=[[1]], transfer=[[0]], distribution=[[2]])
+        >>> rh.worst_case(network, [0], rh.UncertainCosts(0.5, 0, budget=1)).legs()[["kind", "extra_cost"]]
+                   kind  extra_cost
+        0  distribution        10.0
+        1    collection         5.0
         """
         unit_cost, worst_unit_cost, load = np.zeros((3, 0)) if self._by_leg is None else self._by_leg
         extra = (worst_unit_cost - unit_cost) * load

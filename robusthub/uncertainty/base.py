@@ -98,7 +98,29 @@ class UncertaintySet(Value, ABC):
         return np.ones(len(low), dtype=bool)
 
     def with_budget(self, budget: float) -> Self:
-        """The same set with another budget. The arrays are shared."""
+        """The same set with another budget. The arrays are shared.
+
+        Parameters
+        ----------
+        budget
+            From 0 to `max_budget`.
+
+        Returns
+        -------
+        UncertaintySet
+            A set of the same class.
+
+        Raises
+        ------
+        InputError
+            If the budget is out of that range.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> rh.Hose().with_budget(0.5)
+        Hose(budget=0.5, totals='apart')
+        """
         changed = copy.copy(self)
         changed._set(budget=checks.number(budget, "budget", high=min(self.max_budget, checks.LARGEST)))
         return changed
@@ -111,7 +133,25 @@ class UncertaintySet(Value, ABC):
         return changed
 
     def on(self, network: Network) -> Self:
-        """This set with its arrays in the network's order of nodes."""
+        """This set with its arrays in the network's order of nodes.
+
+        Every public function does this itself. Call it only before using a set's own methods.
+
+        Parameters
+        ----------
+        network
+            The network that the set is to be used on. A `Hose` or a `ConvexSet` also takes its forecast from it.
+
+        Returns
+        -------
+        UncertaintySet
+            A set of the same class.
+
+        Raises
+        ------
+        InputError
+            If an array has other nodes than the network.
+        """
         aligned, n = self.labelled(network.nodes), len(network.nodes)
         for name, value in self._lane_arrays().items():
             if name in self._labels:
@@ -176,7 +216,29 @@ class NormedSet(UncertaintySet):
         return math.inf if self.p == 1 else 1 + 1 / (self.p - 1)
 
     def with_norm(self, p: float) -> Self:
-        """The same set in another norm. The arrays are shared."""
+        """The same set in another norm. The arrays are shared.
+
+        Parameters
+        ----------
+        p
+            From 1 to inf.
+
+        Returns
+        -------
+        UncertaintySet
+            A set of the same class.
+
+        Raises
+        ------
+        InputError
+            If p is below 1.
+
+        Examples
+        --------
+        >>> import robusthub as rh
+        >>> rh.BoxedBall(sigma=5, budget=3).with_norm(1)
+        BoxedBall(sigma=5, budget=3, p=1)
+        """
         changed = copy.copy(self)
         changed._set(p=checks.number(p, "p", 1, math.inf))
         return changed
