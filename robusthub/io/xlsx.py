@@ -1,5 +1,6 @@
 """Tables as the sheets of a workbook. Names stay text."""
 
+import copy
 import io
 from collections.abc import Mapping
 from numbers import Real
@@ -75,8 +76,10 @@ def _format_column(cells: tuple[Any, ...], title: str, currency: str) -> int:
     label = f" {printable(currency)}" if name in MONEY and 0 < len(currency) <= 12 and '"' not in currency else ""
     form = _number_format(name, numbers) + (label and f'"{label}"') if numbers else "General"
     alignment = Alignment("right" if numbers else "left", "top", wrap_text=not numbers)
-    for each in body:
-        each.number_format, each.alignment = form, alignment
+    for first in body[:1]:
+        first.number_format, first.alignment = form, alignment
+        for each in body[1:]:  # Setting each cell's alignment would take most of the time of a large workbook.
+            each._style = copy.copy(first._style)
     head.font, head.fill = Font(head.font.name, head.font.sz, bold=True), PatternFill("solid", fgColor="E4EAF0")
     head.alignment = Alignment(alignment.horizontal, "top", wrap_text=True, indent=2 if numbers else 0)
     widest = max((cell_len(cell(each.value, name) + label) for each in body), default=0)
