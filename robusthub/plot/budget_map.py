@@ -15,7 +15,7 @@ from ..solution import STATUSES
 from ..studies.comparing.columns import OVERLOAD
 from ..studies.comparing.gap_table import GapTable
 from ..support import checks
-from .scales import across, case_text, cases, is_on_average, norm_text, scale_across, some_ticks
+from .scales import across, case_text, cases, norm_text, scale_across, some_ticks
 from .style import INK, RED, Keys, canvas, colour_bar, legend, size_in_points
 
 #: For the columns that are most often drawn: the title, and the label of the colours.
@@ -73,7 +73,7 @@ def budget_map(table: GapTable, value: str = "gap2_pct", ax: Axes | None = None,
     scale_across(ax, rows[column].dropna().to_numpy())
     grid = CellGrid(ax, rows, column)
     title, meaning = WORDS.get(value, (value, value))
-    if is_on_average(table):
+    if table.criterion == "mean":
         title = title.replace("in the worst case", "on average")
     _colour(ax, grid, rows[value].to_numpy(dtype=float, na_value=np.nan), meaning)
     keys = _borders(ax, grid, table, rows) + _marks(ax, grid, rows["status"])

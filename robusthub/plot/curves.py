@@ -16,7 +16,7 @@ from ..studies.comparing.gap_table import GapTable
 from ..studies.frontiers.frontier import Frontier
 from ..support import checks
 from ..support.display import budget_text, count
-from .scales import across, case_text, cases, is_on_average, norm_text, scale_across, some_ticks
+from .scales import across, case_text, cases, norm_text, scale_across, some_ticks
 from .style import (
     BLUE,
     COLOURS,
@@ -110,7 +110,7 @@ def sweep(table: GapTable, ax: Axes | None = None, *, x: str = "budget") -> Axes
         _overload_axes(overload_ax, ax)
     if has_scale:
         _norm_scale([ax, overload_ax] if overload_ax else [ax], norms, colours)
-    legend(ax, _kinds_of_line(ax, rows, column, is_on_average(table)) + keys, columns=3 if overload_ax else 4)
+    legend(ax, _kinds_of_line(ax, rows, column, table.criterion == "mean") + keys, columns=3 if overload_ax else 4)
     return ax
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from ..studies.comparing.gap_table import GapTable
 from ..support import checks
 from ..support.labels import printable
 from .style import is_narrow
@@ -61,8 +60,3 @@ def some_ticks(number: int, most: int) -> np.ndarray:
     """At most ``most`` evenly spread positions from 0 to ``number - 1``, with both ends."""
     step = math.ceil((number - 1) / max(most - 1, 1)) or 1
     return np.unique([*range(0, number - step, step), 0, number - 1])
-
-
-def is_on_average(table: GapTable) -> bool:
-    """Whether a table's robust allocations were chosen by their mean cost."""
-    return any(cell.robust.criterion == "mean" for cell in table)

@@ -174,3 +174,9 @@ def test_a_method_that_rounds_claims_no_more_than_it_knows(method):
     hubs, best = both.robust.network.hubs, draw.costs(draw.uncertainty)[1].min()
     _, [worst] = allocation_costs(draw.region, hubs, draw.uncertainty, draw.options, both.robust.hub_positions)
     assert both.robust.cost == pytest.approx(worst) and both.robust.lower_bound <= best * (1 + 1e-9)
+
+
+def test_a_table_of_mean_costs_says_so(example):
+    table = rh.sweep(*example, budgets=[1], criterion="mean")
+    assert "is a mean cost" in str(table) and "Mean cost" in table.to_latex() and "Worst case" not in table.to_latex()
+    assert rh.plot.budget_map(table).get_title() == "What protection saves on average"

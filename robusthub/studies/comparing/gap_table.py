@@ -66,6 +66,11 @@ class GapTable(Sequence[Comparison], Result):
         """Whether a cell is infeasible, failed, was skipped or was interrupted."""
         return len(self) < len(self._outcomes) or any(each.status == "interrupted" for each in self)
 
+    @property
+    def criterion(self) -> str:
+        """The criterion of its robust solves. Under "mean", the columns of worst costs hold mean costs."""
+        return self[0].robust.criterion if self else "worst"
+
     def to_frame(self) -> pd.DataFrame:
         """The gap columns, with a row for every cell asked for.
 
@@ -139,7 +144,9 @@ class GapTable(Sequence[Comparison], Result):
         5 & 1.878\% \\
         """
         table = self._telling() if columns is None else self._select(columns)
-        return to_latex(table, _LATEX_HEADS, self._digits(digits))
+        judged_by = "Mean cost" if self.criterion == "mean" else "Worst case"
+        heads = {name: head.replace("Worst case", judged_by) for name, head in _LATEX_HEADS.items()}
+        return to_latex(table, heads, self._digits(digits))
 
     def _digits(self, digits: Digits) -> dict[str, int]:
         columns = list(self.to_frame())
@@ -191,6 +198,8 @@ class GapTable(Sequence[Comparison], Result):
         summary = ", ".join(f"{number:,} {status}" for status, number in statuses.value_counts().items())
         is_unfinished = statuses.isin(["failed", "skipped", "interrupted"]).any()
         ending = f"{'Partial. ' if is_unfinished else ''}{count(len(table), 'cell')}: {summary}."
+        if self.criterion == "mean":
+            ending += ' The criterion is "mean", so worst_cost_of_robust is a mean cost.'
         return [table, *same_hubs, ending, *(textwrap.fill(note, 120) for note in self.notes)]
 
     def __repr__(self) -> str:
