@@ -10,6 +10,8 @@ from ..terms.overflow import MeanOverflow, Overflow
 
 #: What the cost is judged by: its worst case over the set, or its mean.
 CRITERIA = ("worst", "mean")
+#: No load comes near this. A limit from here on is none, and its product with a price would overflow a float.
+NO_LIMIT = 1e150
 
 
 class HubLimits(NamedTuple):
@@ -24,7 +26,7 @@ class HubLimits(NamedTuple):
     @property
     def limited_hubs(self) -> list[int]:
         """The positions of the hubs that have a limit."""
-        return np.flatnonzero(self.limit < np.inf).tolist()
+        return np.flatnonzero(self.limit < NO_LIMIT).tolist()
 
     def of_hubs(self, hubs: np.ndarray | list[int]) -> "HubLimits":
         """The limits of some of the hubs, given by position."""

@@ -141,7 +141,9 @@ class Generation:
             self._knows_the_ball = self._shifts.radius is not None and not new_shift
         cost = protection + float(np.array([column.nominal for column in self.columns]) @ self.shares)
         if problem.terms:
-            self.planes, cost_of_terms = planes.learn(problem.terms, x, self.excess_of_mix(planes.rows), tolerance)
+            # A plane is worth only what the master would pay of it.
+            tolerances = tolerance / len(problem.terms) / self._rates_of_terms()
+            self.planes, cost_of_terms = planes.learn(problem.terms, x, self.excess_of_mix(planes.rows), tolerances)
             cost += cost_of_terms
         cuts = problem.cuts(x, 1e-5)
         if cuts:

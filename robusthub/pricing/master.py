@@ -68,6 +68,9 @@ def solve_master(
         nominal / unit, additions / unit, radius, both._replace(rates=both.rates / unit)
     )
     row_prices, plane_weights = np.split(prices * unit, [len(rows.group)])
+    # What is noise depends on a term's rate: a steep term needs only a tiny weight.
+    shares_of_rates = np.bincount(planes.group, plane_weights, len(planes.rates)) / planes.rates
+    plane_weights[shares_of_rates[planes.group] < 1e-9] = 0
     breaks_rows = bool(rows.are_paid(shares).any())
     is_fined = breaks_rows or bool((planes.rates[planes.group[planes.are_paid(shares)]] < 1).any())
     return Mix(shares, shift_weights, row_prices, plane_weights, breaks_rows, is_fined)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..support.tolerances import CANCELLATION
 from ..terms.base import Tangent, Term
 from .rows import NO_ROWS, Rows, rows_of_planes
 
@@ -25,12 +26,17 @@ class Planes(NamedTuple):
         return least
 
     def learn(
-        self, terms: tuple[Term, ...], x: np.ndarray, heights: np.ndarray, tolerance: float
+        self, terms: tuple[Term, ...], x: np.ndarray, heights: np.ndarray, tolerances: np.ndarray
     ) -> tuple["Planes", float]:
-        """These planes, and each tangent at the shares x that is higher there. Also what the terms cost at x."""
+        """These planes, and each tangent at the shares x that is higher there by its term's tolerance.
+
+        Also returns what the terms cost at x.
+        """
         tangents = [term.tangent(x) for term in terms]
         costs = np.array([tangent.at(x) for tangent in tangents]).clip(0)
-        new = np.flatnonzero(costs > self.by_term(heights, len(terms)) + tolerance / len(terms))
+        # A row gives way a little. At a steep price that passes any tolerance, and the same plane would seem new.
+        rounding = 4 * CANCELLATION * (costs + [abs(tangent.constant) for tangent in tangents])
+        new = np.flatnonzero(costs - rounding > self.by_term(heights, len(terms)) + tolerances)
         rows = self.rows.plus(rows_of_planes([tangents[at] for at in new], x.shape))
         return Planes(rows, np.append(self.term, new)), float(costs.sum())
 
@@ -44,7 +50,6 @@ class Planes(NamedTuple):
             return NO_PLANES
         _, term = np.unique(self.term, return_inverse=True)
         totals = np.bincount(term, weights).astype(float)
-        totals[totals < 1e-9] = 0
         shares = (term == np.arange(len(totals))[:, None]) * weights
         for idle in np.flatnonzero(totals == 0):
             shares[idle] = np.arange(len(term)) == np.flatnonzero(term == idle)[-1]

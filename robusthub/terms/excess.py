@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..support.tolerances import is_overloaded
 from .base import HubNorm, Plane, Term, Uncertain
 from .bound_set import BoundSet
 from .loads import Loads
@@ -32,6 +33,10 @@ class Excess(Term):
         return self.demands.is_certain
 
     @property
+    def _load_varies(self) -> bool:
+        return not self.is_nominal and self.loads.is_uncertain
+
+    @property
     def size(self) -> float:  # type: ignore[override]
         return max(self.limit, self.loads.by_node.max(), abs(self.loads.loadings.data).max(initial=0.0)) or 1.0
 
@@ -43,15 +48,18 @@ class Excess(Term):
         return replace(self, demands=demands)
 
     def value(self, chosen: np.ndarray) -> float:
-        return sum(self.parts(chosen))
+        return self._beyond_rounding(sum(self.parts(chosen)))
 
     def parts(self, chosen: np.ndarray) -> tuple[float, float]:
         """The excess at the forecast, and the protection of the load."""
         at_hub = chosen == self.hub
-        at_forecast = float(self.loads.by_node[at_hub].sum()) - self.limit
-        if self.is_nominal or not self.loads.is_uncertain:
-            return at_forecast, 0.0
-        return at_forecast, self.loads.protection_of(at_hub, self.demands.uncertainty)
+        at_forecast = self._beyond_rounding(float(self.loads.by_node[at_hub].sum()) - self.limit)
+        return at_forecast, self.loads.protection_of(at_hub, self.demands.uncertainty) if self._load_varies else 0.0
+
+    def _beyond_rounding(self, excess: float) -> float:
+        """The excess, or 0 where a hard limit would forgive it. A steep price would make a cost of that rounding."""
+        is_real = excess <= 0 or is_overloaded(self.limit + excess, self.limit, len(self.loads.by_node))
+        return excess if is_real else 0.0
 
     def tangent(self, x: np.ndarray) -> Plane:
         return Plane(self.loads.by_node + self.protection_by_node(x), -self.limit, self.hub)
@@ -59,28 +67,21 @@ class Excess(Term):
     def protection_by_node(self, x: np.ndarray) -> np.ndarray:
         """(n,) weights whose sum over any nodes is at most their protection, and is as large as can be at x."""
         loads, shares = self.loads, x[:, self.hub]
-        if self.is_nominal or not loads.is_uncertain:
+        if not self._load_varies:
             return np.zeros(len(shares))
         if loads.sizes is None:
             return loads.worst_change(shares, self.demands.uncertainty)
         # The nodes vary independently, so the protection is submodular. Its convex envelope comes from adding the
         # nodes one by one, largest share first (Edmonds). Between allocations that is stronger than any one demand.
-        order, q = np.argsort(-shares, kind="stable"), self.demands.norm
-        sizes = loads.sizes[order]
-        if q == math.inf:
-            norms = np.maximum.accumulate(sizes)
-        else:
-            with np.errstate(divide="ignore"):
-                norms = sizes.max() * np.exp(np.logaddexp.accumulate(q * np.log(sizes / sizes.max())) / q)
-        weights = np.empty(len(order))
-        weights[order] = np.diff(norms, prepend=0) * self.demands.radius
+        order, weights = np.argsort(-shares, kind="stable"), np.empty(len(shares))
+        weights[order] = self.demands.radius * _norm_increments(loads.sizes[order], self.demands.norm or math.inf)
         return weights
 
     def hub_norm(self) -> HubNorm | None:
         """Under a 2-norm the excess has that form. Where nodes vary independently, other norms serve too."""
         loads, q = self.loads, self.demands.norm
         at_forecast = HubNorm(self.hub, loads.by_node, self.limit)
-        if self.is_nominal or not loads.is_uncertain:
+        if not self._load_varies:
             return at_forecast
         if q is None or (q != 2 and loads.sizes is None) or q > LARGEST_POWER:
             return None
@@ -95,3 +96,15 @@ class Excess(Term):
         sizes = abs(loads.loadings).sum(axis=1)
         unit = float(sizes[sizes > 0].mean())  # Keeps the exposure's entries near 1.
         return Uncertain(at_forecast, (loads.loadings / unit) @ at_hub, unit, self.demands.uncertainty)
+
+
+def _norm_increments(sizes: np.ndarray, q: float) -> np.ndarray:
+    """What each size adds to the q-norm of those before it. Subtracting norms would lose a small one after a huge."""
+    if q == math.inf:
+        return np.diff(np.maximum.accumulate(sizes), prepend=0)
+    increments, counts, largest = np.zeros(len(sizes)), sizes > 0, sizes.max()
+    log_powers = q * np.log(sizes[counts] / largest)
+    log_sums = np.logaddexp.accumulate(log_powers)
+    log_growth = np.logaddexp(0, log_powers - np.append(-np.inf, log_sums[:-1]))
+    increments[counts] = largest * np.exp(log_sums / q) * -np.expm1(-log_growth / q)
+    return increments

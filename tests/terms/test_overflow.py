@@ -8,7 +8,13 @@ from typer.testing import CliRunner
 
 import robusthub as rh
 from robusthub.cli.app import app
-from robusthub.pricing import lister
+from robusthub.pricing import generation, lister
+from robusthub.problem import pose
+from robusthub.solving.settings import Settings
+from robusthub.solving.solver import Solver
+from robusthub.support.run import Run
+from robusthub.terms.bound_set import BoundSet
+from robusthub.terms.excess import Excess
 
 from ..constraints.brute_force import COUNTS, worst_loads
 from ..support import INF, costs_of, every_allocation, every_set, optimum, small_network
@@ -200,3 +206,47 @@ def test_the_shell_takes_a_price_or_a_file_of_prices(tmp_path):
         "--overflow-price needs --capacity"
         in CliRunner().invoke(app, ["solve", "--example", "--overflow-price", "1"]).output
     )
+
+
+@pytest.mark.parametrize("criterion", ["worst", "mean"])
+@pytest.mark.parametrize("price", [1e15, 1e60])
+def test_a_steep_price_is_proven_in_few_rounds(price, criterion, monkeypatch):
+    monkeypatch.setattr(lister, "MAX_LISTED_NODES", 0)
+    for seed in range(2, 7):
+        network, sigma = small_network(seed, n=6, k=3)
+        ball, allocations = rh.NormBall(sigma / 4, 1), every_allocation(network)
+        load = worst_loads(network, allocations, ball, "outgoing")[:, 0].mean()
+        capacity = rh.Capacity([load, load, INF], overflow_price=price)
+        solver = Solver(pose(network, ball, capacity, criterion), Settings("exact"))
+        solution = solver.solve(Run().with_steps(150 * generation.OVERHEAD))
+        assert_best(solution, capacity, priced_costs(network, allocations, ball, capacity, criterion)[1].min())
+
+
+@pytest.mark.parametrize("criterion", ["worst", "mean"])
+@pytest.mark.parametrize("ball", [None, rh.NormBall(0, 1)])
+def test_a_hub_that_is_just_full_pays_nothing_for_rounding(ball, criterion):
+    network = rh.Network(np.diag([0.1, 0.2]), [[1, 5], [1, 5]], 1 - np.eye(2))
+    solution = rh.solve(network, ball, constraints=rh.Capacity([0.3, 0], overflow_price=1e60), criterion=criterion)
+    assert (solution.status, solution.cost, solution.overflow_cost) == ("optimal", pytest.approx(0.6), 0)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_limit_that_no_load_can_reach_is_none_at_any_price():
+    network, sigma = small_network(2, n=6, k=3)
+    ball = rh.NormBall(sigma, 1)
+    solution = rh.solve(network, ball, constraints=rh.Capacity([1e300, 0, 0], overflow_price=1e60))
+    assert (solution.status, solution.hub_positions.tolist()) == ("optimal", [0] * 6)
+
+
+@pytest.mark.parametrize("p", [1, 1.001, 1.5, 2, INF])
+def test_no_plane_is_above_the_load_of_small_nodes_beside_a_huge_one(p):
+    network = small_network(2, n=4, k=2)[0]
+    allocations = every_allocation(network)
+    for huge in 10.0 ** np.arange(6, 18):
+        ball = rh.NormBall(np.diag([huge, 0, 1.3, 0.7]), 2, p)
+        plane = Excess(BoundSet(network, ball.on(network)), "outgoing", 0, 0.0).tangent(np.ones((4, 2)))
+        heights = (allocations == 0) @ plane.weights
+        with np.errstate(over="ignore"):
+            loads = worst_loads(network, allocations, ball, "outgoing")[:, 0]
+        assert (heights <= loads * (1 + 1e-13)).all()
+        assert heights[0] == pytest.approx(rh.hub_loads(network, allocations[0], ball)["worst_load"][0], rel=1e-13)
