@@ -117,6 +117,94 @@ MEMBERS_0_2 = {
     "Backtest": "promises exceeded findings",
     "Report": "save to_html finding status",
 }
+SIGNATURES_0_3 = {
+    "BoxedBall": "sigma, budget, p=2",
+    "CVaR": "demands, budget=1, *, level=0.9, probabilities=None",
+    "Hose": "budget=1, *, sigma=None, totals='apart'",
+    "ConvexSet": "constraints, budget=1",
+    "UncertainCosts": "spokes, links, budget, p=2, *, boxed=False",
+    "check_set": "uncertainty, network",
+    "Capacity": "limit, *, counts='outgoing', protected=True, overflow_price=None",
+    "Region.with_free_hubs": "self, n_hubs, *, opening_cost=None, max_distance=None, candidates=None, required=()",
+    "solve": "network, uncertainty=None, *, method='auto', constraints=None, criterion='worst', time_limit=None, "
+    "tolerance=1e-06, seed=0, progress=None",
+    "formulate": "network, uncertainty=None, *, formulation=None, integer=False, constraints=None, criterion='worst'",
+    "locate": "region, n_hubs, uncertainty=None, *, opening_cost=None, constraints=None, criterion='worst', "
+    "max_distance=None, candidates=None, required=(), n_jobs=1, method='auto', time_limit=None, seed=0, "
+    "progress=None",
+    "compare": "network, uncertainty, *, method='auto', constraints=None, criterion='worst', time_limit=None, seed=0, "
+    "progress=None",
+    "sweep": "network, uncertainty, *, budgets, norms=None, n_jobs=1, method='auto', constraints=None, "
+    "criterion='worst', time_limit=None, seed=0, progress=None",
+    "gap_table": "cases, *, n_jobs=1, method='auto', constraints=None, criterion='worst', time_limit=None, seed=0, "
+    "progress=None",
+    "frontier": "network, uncertainty, *, max_budget=float('inf'), method='auto', constraints=None, criterion='worst', "
+    "time_limit=None, seed=0, progress=None",
+    "alternatives": "network, uncertainty=None, *, method='auto', constraints=None, criterion='worst', time_limit=None,"
+    " seed=0, progress=None",
+    "hub_loads": "network, allocation, uncertainty=None, *, capacity=None, counts=None, criterion='worst'",
+    "leg_loads": "network, allocation, uncertainty=None, *, vehicle=None",
+    "outages": "network, allocation, uncertainty=None, *, method='auto', constraints=None, criterion='worst', "
+    "time_limit=None, seed=0, progress=None",
+    "side_by_side": "cases, *, vehicle=None, history=None, currency=None, unit=None, per=None, title=None",
+    "SideBySide.save": "self, path",
+    "report": "network, uncertainty, *, max_budget=None, allocation=None, backtest=None, norms=None, title=None, "
+    "method='auto', constraints=None, criterion='worst', time_limit=None, seed=0, progress=None, "
+    "currency=None, unit=None, per=None, risk=None",
+    "calibrate": "network, history, *, risk=0.05, correlated=True, horizon=None, season='auto', forecasts=None, "
+    "time_limit=None",
+    "backtest": "plans, history, *, network=None, constraints=None",
+    "rolling_backtest": "network, history, *, risk=0.05, horizon=1, start=None, season='auto', forecasts=None, "
+    "correlated=True, budget=None, criterion='worst', method='auto', constraints=None, "
+    "time_limit=None, seed=0, progress=None",
+    "Model.write": "self, path",
+    "Model.duals": "self",
+    "Model.values": "self",
+    "GapTable.to_latex": "self, columns=None, digits=None",
+    "GapTable.to_markdown": "self, columns=None, digits=None",
+    "plot.budget_map": "table, value='gap2_pct', ax=None, *, x='budget'",
+    "read_tables": "demand, *, distance=None, coordinates=None, extra_nodes=(), hubs=None, allowed=None, "
+    "collection_rate=1, transfer_rate=1, distribution_rate=1, origin_column=None, "
+    "destination_column=None, amount_column=None, return_column=None, count_rows=False, transpose=False,"
+    " fill_down=False, distance_column=None, node_column=None, latitude_column=None, "
+    "longitude_column=None, axes=None, layout=None, number_from=0, decimal=None, encoding=None, "
+    "skip_bad_rows=False",
+    "read_history": "source, nodes=None, *, period=None, period_column=None, day_first=None, empty_periods=None, "
+    "since=None, until=None, exclude=None, holidays=None, origin_column=None, destination_column=None, "
+    "amount_column=None, return_column=None, count_rows=False, fill_down=False, decimal=None, "
+    "encoding=None, skip_bad_rows=False",
+    "read_matrix": "source, nodes, *, kind='sigma', origin_column=None, destination_column=None, amount_column=None, "
+    "distance_column=None, sigma_column=None, return_column=None, transpose=False, fill_down=False, "
+    "layout=None, number_from=0, decimal=None, encoding=None, skip_bad_rows=False",
+}
+MEMBERS_0_3 = {
+    "Capacity": "overflow_price",
+    "FreeHubs": "region n_hubs opening_cost max_distance candidates required replace",
+    "Solution": "overflow_cost criterion",
+    "Comparison": "overflow_cost_of_nominal opened closed",
+    "Model": "variables constraints values duals write",
+    "WorstCase": "legs",
+    "SideBySide": "to_frame save allocations moves hubs legs period_costs findings",
+}
+SHARED_FLAGS_0_3 = """boxed criterion exclude fill-down holidays level link-share overflow-price return-column since
+spoke-share totals transpose until"""
+FLAGS_0_3 = {
+    "solve": "alternatives vehicle",
+    "compare": "candidates n-hubs opening-cost required vehicle",
+    "evaluate": "vehicle",
+    "outages": "",
+    "sweep": "candidates n-hubs opening-cost required",
+    "frontier": "candidates n-hubs opening-cost required",
+    "backtest": "",
+    "report": "candidates currency n-hubs opening-cost per required unit",
+    "locate": "vehicle",
+    "study": "example format output quiet time-limit",
+    "inspect": """amount-column as axes count-rows day-first decimal destination-column distance-column distance-first
+    distance-scale empty-periods encoding exclude fill-down holidays latitude-column layout
+    longitude-column month-first node-column number-from origin-column period period-column
+    return-column sigma-column since skip-bad-rows transpose until""",
+    "export": "formulation integer",
+}
 SHARED_FLAGS_0_2 = """allocation capacity capacity-counts capacity-at-forecast max-moves max-distance horizon season
 skip-bad-rows empty-periods number-from latitude-column longitude-column"""
 FLAGS_0_2 = {"locate": "opening-cost"}
@@ -139,7 +227,7 @@ worst_cost_of_robust gap2_pct premium_pct moved optimality_gap status nominal_se
 MANUAL = "".join(page.read_text(encoding="utf-8") for page in Path(__file__).parents[1].glob("docs/*.md"))
 
 
-@pytest.mark.parametrize(("name", "signature"), [*SIGNATURES.items(), *SIGNATURES_0_2.items()])
+@pytest.mark.parametrize(("name", "signature"), [*SIGNATURES.items(), *SIGNATURES_0_2.items(), *SIGNATURES_0_3.items()])
 def test_parameters(name, signature):
     now = inspect.signature(functools.reduce(getattr, name.split("."), rh)).parameters
     released = inspect.signature(eval(f"lambda {signature}: None")).parameters
@@ -151,7 +239,7 @@ def test_parameters(name, signature):
         assert added.default is not added.empty or added.kind is added.VAR_KEYWORD
 
 
-@pytest.mark.parametrize(("name", "members"), [*MEMBERS.items(), *MEMBERS_0_2.items()])
+@pytest.mark.parametrize(("name", "members"), [*MEMBERS.items(), *MEMBERS_0_2.items(), *MEMBERS_0_3.items()])
 def test_members(name, members):
     kind = getattr(rh, name)
     assert set(members.split()) <= {*dir(kind), *inspect.get_annotations(kind)}
@@ -171,6 +259,20 @@ def test_flags(name):
     assert {f"--{flag}" for flag in f"{SHARED_FLAGS} {FLAGS[name]}".split()} <= flags
     assert {f"--{flag}" for flag in f"{SHARED_FLAGS_0_2} {FLAGS_0_2.get(name, '')}".split()} <= flags
     assert flags <= set(re.findall(r"--[a-z-]+", MANUAL))
+
+
+@pytest.mark.parametrize("name", FLAGS_0_3)
+def test_flags_of_version_0_3(name):
+    options = typer.main.get_command(app).commands[name].params
+    flags = {flag for option in options for flag in option.opts + option.secondary_opts}
+    shared = "" if name in ("study", "inspect") else f"{SHARED_FLAGS_0_2} {SHARED_FLAGS_0_3}"
+    assert {f"--{flag}" for flag in f"{shared} {FLAGS_0_3[name]}".split()} <= flags
+
+
+def test_the_reference_lists_every_name():
+    listed = set(re.findall(r"`([\w.]+)`", (Path(__file__).parents[1] / "docs/python.md").read_text(encoding="utf-8")))
+    inner = [f"{module}.{name}" for module in ("plot", "datasets") for name in getattr(rh, module).__all__]
+    assert {*rh.__all__, *inner} - listed == {"plot", "datasets"}
 
 
 def test_columns():

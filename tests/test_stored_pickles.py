@@ -20,6 +20,11 @@ def load(release, name):
     return pickle.loads((STORED / release / f"{name}.pickle").read_bytes())
 
 
+def below_a_ceiling(d, budget):
+    """The stored `ConvexSet` names this function."""
+    return [d >= 0, d <= 1000 * (1 + budget)]
+
+
 def figures(value, network):
     """Numbers that come from using a value, and not only from reading its members."""
     match value:
@@ -27,6 +32,8 @@ def figures(value, network):
             return [rh.solve(value, method="exact").cost, *value.coordinates[0]]
         case rh.Region():
             return figures(value.with_hubs(value.nodes[:2]), network)
+        case rh.FreeHubs():
+            return [rh.compare(value, rh.NormBall(1, 1)).robust.cost]
         case rh.History():
             return [len(value), value[1:].mean.to_numpy().sum()]
         case rh.UncertaintySet():
@@ -53,7 +60,7 @@ def figures(value, network):
 
 @pytest.mark.parametrize(("release", "name"), [(release, name) for release in RECORDS for name in RECORDS[release]])
 def test_a_pickle_of_a_release(release, name):
-    if "backtest" in name and int(pd.__version__.partition(".")[0]) < 3:
+    if ("backtest" in name or "side" in name) and int(pd.__version__.partition(".")[0]) < 3:
         pytest.skip("it holds DataFrames of pandas 3, which an older pandas cannot load")
     value, record = load(release, name), RECORDS[release][name]
     assert str(value) == record["text"]
