@@ -18,7 +18,8 @@ from robusthub.cli.output import Output
 from robusthub.cli.streams import prepare_streams
 from robusthub.errors import InputError
 
-COMMANDS = typer.main.get_command(app).commands
+#: The commands that write a result.
+COMMANDS = {name: each for name, each in typer.main.get_command(app).commands.items() if name != "inspect"}
 NEEDED = {"evaluate": "--allocation plan.csv", "sweep": "--budgets 1", "locate": "--n-hubs 1"}
 SOLVE = "solve --demand flows.csv --coordinates places.csv --hubs Ash"
 

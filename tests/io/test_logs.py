@@ -129,7 +129,9 @@ def test_a_matrix_of_allowed_hubs_with_reordered_columns_or_remarks(write, text)
     assert np.array_equal(rh.read_allowed(write(text), network)[2], [True, False])
 
 
-@pytest.mark.parametrize("heading", ["riders_number", "declared weight", "crates a week", "weight per parcel"])
+@pytest.mark.parametrize(
+    "heading", ["riders_number", "declared weight", "crates a week", "weight per parcel", "order value"]
+)
 def test_a_heading_that_is_not_known_whole_draws_a_notice(write, heading):
     with pytest.warns(rh.Notice, match=f'"{heading}" is summed'):
         assert demand(write(FLOWS.replace("tons", heading))) == DEMAND

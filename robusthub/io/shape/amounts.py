@@ -121,8 +121,9 @@ def value_column(rows: Records, kind: str, dialect: Dialect, taken: Collection[i
         raise rows.undecided(rivals, name, or_count)
     [column] = rivals
     is_alone = headed(Heading.VAGUE, Heading.UNKNOWN, Heading.PARTLY_KNOWN) == rivals
+    is_bare = said[column] is Heading.VAGUE and len(words(rows.headings[column])) == 1  # An "order value" is money.
     # A log needs no amounts, but a table of distances or of sigmas is given for its one column of numbers.
-    if not (said[column] is Heading.KNOWN or (is_alone and (said[column] is Heading.VAGUE or not is_demand))):
+    if not (said[column] is Heading.KNOWN or (is_alone and (is_bare or not is_demand))):
         verb = "summed" if is_demand else "taken"
         notice(
             f"{rows.body.name}: column {rows.title(column)} is {verb} as the {kind}. "

@@ -124,37 +124,44 @@ def _columns(sheet: Sheet, kind: str, dialect: Dialect, with_places: bool) -> Lo
     if dialect.fill_down:
         rows = filled_down(rows, [*ends, *when.values()])
     notice_other_parts(rows, when, side_by_side)
-    returns = None if dialect.return_column is None else rows.given(dialect.return_column, "return_column")
-    spilled = rows.spilled()
-    spill = rows.spill(spilled[0]) if len(spilled) else ""
-    beyond = np.flatnonzero(rows.body.columns > rows.last_column).tolist()
     placed, places = end_places(rows, dialect, with_places)
-    taken = {*ends, *when.values(), *side_by_side, *beyond, *([] if returns is None else [returns])}
+    returns = None if dialect.return_column is None else rows.given(dialect.return_column, "return_column")
+    beyond = np.flatnonzero(rows.body.columns > rows.last_column).tolist()
+    taken = {*ends, *when.values(), *side_by_side, *beyond, *(places.columns if places else ())}
+    taken |= set() if returns is None else {returns}
     kind = "demand" if kind == "history" else kind
-    if side_by_side:
-        value, what = None, f"a column for each period from {rows.title(side_by_side[0])}"
-    elif kind == "places":
-        value, what = None, "their places"
-    else:
-        value = value_column(rows, kind, dialect, taken | set(places.columns if places else ()))
-        what = "each row counts as 1" if value is None else f"{kind} {rows.title(value)}"
+    value = None if side_by_side or kind == "places" else value_column(rows, kind, dialect, taken)
+    if returns is not None and (value is None or returns in (value, *ends)):
+        raise InputError(
+            f"{sheet.name}: {option('return_column')} needs a column of its own beside that of the amounts. "
+            f"Give it and {option('amount_column')}, two of {rows.titles()}."
+        )
     notice_lanes_above(sheet, rows, ends, side_by_side[0] if side_by_side else value)
     notice_header_as_lane(rows, ends)
-    if returns is not None:
-        if value is None or returns in (value, *ends):
-            raise InputError(
-                f"{sheet.name}: {option('return_column')} needs a column of its own beside that of the amounts. "
-                f"Give it and {option('amount_column')}, two of {rows.titles()}."
-            )
-        what += f" and back {rows.title(returns)}"
-    places = places if with_places else None
-    said = f"columns {rows.title(ends[0])} to {rows.title(ends[1])}, {what}"
-    if when:
-        said += f", dated by {rows.titles(list(when.values()))}"
-    used = placed.body.columns[[at for at in (*taken, value, *(places.columns if places else ())) if at is not None]]
-    if unused := np.flatnonzero(~np.isin(rows.body.columns, used)).tolist():
-        said += f"; it also has {rows.titles(unused)}"
-    return LongShape(placed, *ends, value, said, when, side_by_side, returns, places, spilled.tolist(), spill)
+    spilled = rows.spilled().tolist()
+    spill = rows.spill(spilled[0]) if spilled else ""
+    shape = LongShape(placed, *ends, value, "", when, side_by_side, returns, places if with_places else None)
+    if places and not with_places:
+        taken -= set(places.columns)
+    return replace(shape, columns=_in_words(shape, kind, taken), spilled=spilled, spill=spill)
+
+
+def _in_words(shape: LongShape, kind: str, taken: set[int]) -> str:
+    """A table's columns, as the shell reports them. ``taken`` are those in use besides that of the values."""
+    rows = shape.rows
+    said = f"columns {rows.title(shape.origin)} to {rows.title(shape.destination)}, "
+    if shape.side_by_side:
+        said += f"a column for each period from {rows.title(shape.side_by_side[0])}"
+    elif shape.value is None:
+        said += "their places" if kind == "places" else "each row counts as 1"
+    else:
+        said, taken = said + f"{kind} {rows.title(shape.value)}", taken | {shape.value}
+    if shape.returns is not None:
+        said += f" and back {rows.title(shape.returns)}"
+    if shape.when:
+        said += f", dated by {rows.titles(list(shape.when.values()))}"
+    unused = np.flatnonzero(~np.isin(rows.body.columns, rows.body.columns[list(taken)])).tolist()
+    return said + (f"; it also has {rows.titles(unused)}" if unused else "")
 
 
 def _stacked(shapes: Sequence[LongShape], dialect: Dialect) -> LongShape:

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...support.labels import label_key, listing
 from ..cells.sheet import BLANK, HEAD_ROWS, Sheet
 from ..options import Dialect, notice, option, require_size
-from .columns import end_of_table, is_fault, is_total, is_units, named
+from .columns import end_of_table, is_fault, is_total, is_units
 from .corners import Corner, contrary_corner, find_corners, rectangle_corner, require_one_column_each, with_labels_first
 from .margins import named_totals, size_without_totals
 from .numbers import DASHES, decimal_mark, is_number, looks_numeric
@@ -122,7 +122,7 @@ def _labels_again(body: Sheet, column: int, heading: Any, row_keys: list[str]) -
     """Whether the first column after the labels is a second one: it repeats them, or is headed as an index."""
     if column:
         return False
-    is_index = re.fullmatch(r"index|level_\d|unnamed: \d|no|nr|code", label_key(heading)) or named([heading], "node")
+    is_index = re.fullmatch(r"index|level_\d|unnamed: \d|no|nr|code|id|node", label_key(heading))
     return bool(is_index) or list(map(label_key, body.down(0))) == row_keys
 
 
