@@ -64,7 +64,7 @@ def test_nothing_asks_for_the_dense_array(monkeypatch):
     use(history)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 600 * 200 * 200 * 8 / 10
+    assert peak < 600 * 200 * 200 * 8 / 4  # A quarter of the dense array. A solve alone takes an eighth.
 
 
 @pytest.mark.parametrize(("horizon", "words"), [(None, "covariance of 60 periods"), (1, "errors of .* lanes")])
