@@ -1,33 +1,25 @@
-"""The commands, their help, and how they end."""
+"""The program, and each command's own options and help. The work is in `commands`."""
 
 import atexit
-import dataclasses
 import gc
-import inspect
-import logging
 import os
 import sys
 import threading
-import warnings
-from collections.abc import Callable
-from importlib import import_module
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 import typer
 from typer import Option
-from typer.core import TyperCommand
 
 from .. import __version__
-from ..errors import InputError, Notice, SolveError
+from .execution import INTERRUPTED, execute
 from .options import Options
 from .options.declare import flag, option
 from .options.files import Reading
+from .registration import register
 from .streams import prepare_streams
 
-NO_ANSWER, BAD_INPUT, INTERRUPTED = 1, 2, 130
-#: The heading of each shared option.
-HEADINGS = {field.name: vars(group)["heading"] for group in Options.__bases__ for field in dataclasses.fields(group)}
-
+AllocationInUse = Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")]
 VehicleSize = Annotated[
     str | None,
     Option(help="Also count whole vehicles of this size: 24, or by leg as transfer=24,collection=8.", metavar="SIZE"),
@@ -40,8 +32,8 @@ OpeningCost = Annotated[
 CandidateHubs = Annotated[str | None, Option(help="The nodes that may be hubs. Default: all.", metavar="A,B,C")]
 RequiredHubs = Annotated[str | None, Option(help="The nodes that must be hubs.", metavar="A,B")]
 
-logger = logging.getLogger("robusthub")
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+command = partial(register, app)
 
 
 def _version(wanted: bool) -> None:
@@ -58,80 +50,6 @@ def _root(
 
     Try: robusthub compare --example
     """
-
-
-class GroupedHelp(TyperCommand):
-    """A command whose help shows its own options first, and then the shared ones under their headings."""
-
-    def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
-        for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
-                sections.setdefault(HEADINGS.get(str(parameter.name), "Options"), []).append(record)
-        for heading, records in sections.items():
-            with formatter.section(heading):
-                formatter.write_dl(records)
-
-
-def command(function: Callable[..., None], name: str = "", groups: tuple[type, ...] = Options.__bases__) -> None:
-    """Register a command: its own options, then the shared ones. Its work is `run` of its namesake in `commands`."""
-    name = name or function.__name__
-    own = list(inspect.signature(function).parameters.values())
-    shared = [
-        inspect.Parameter(field.name, inspect.Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type)
-        for group in groups
-        for field in dataclasses.fields(group)
-        if field.name not in inspect.signature(function).parameters
-    ]
-
-    def run(**given: Any) -> None:
-        arguments = {parameter.name: given.pop(parameter.name) for parameter in own}
-        raise typer.Exit(_execute(name, Options(**given), arguments))
-
-    run.__signature__ = inspect.Signature(own + shared)  # type: ignore[attr-defined]
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
-    app.command(name, cls=GroupedHelp, help=function.__doc__)(run)
-
-
-class NoRepeats(logging.Filter):
-    """Lets each message through once. A command may read one file for several cases."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._said: set[str] = set()
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        is_new = record.getMessage() not in self._said
-        self._said.add(record.getMessage())
-        return is_new
-
-
-def _execute(name: str, options: Options, arguments: dict[str, Any]) -> int:
-    """Run a command, with notes on standard error. Returns the exit code."""
-    handler, level = logging.StreamHandler(), logger.level
-    handler.addFilter(NoRepeats())
-    logger.addHandler(handler)
-    logger.setLevel(logging.ERROR if options.quiet else logging.INFO)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", Notice)
-            warnings.showwarning = lambda message, *_, **__: logger.warning(f"Note: {message}")
-            import_module(f".commands.{name}", __package__).run(options, **arguments)
-    except KeyboardInterrupt:
-        logger.error("Interrupted.")
-        return INTERRUPTED
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (InputError, SolveError) as error:
-        logger.error(f"Error: {error}")
-        return BAD_INPUT if isinstance(error, InputError) else NO_ANSWER
-    except Exception as error:
-        logger.error(f"Error: no answer was found ({type(error).__name__}: {error}).")
-        return NO_ANSWER
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)
-    return 0
 
 
 @command
@@ -162,10 +80,7 @@ def compare(
 
 
 @command
-def evaluate(
-    allocation: Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")],
-    vehicle: VehicleSize = None,
-) -> None:
+def evaluate(allocation: AllocationInUse, vehicle: VehicleSize = None) -> None:
     """Cost an allocation, and show what the optimum would save.
 
     With --capacity, show the hubs that it overloads. With --max-moves 5, show the best allocation within five moves.
@@ -178,9 +93,7 @@ def evaluate(
 
 
 @command
-def outages(
-    allocation: Annotated[str, Option(help="The allocation in use: columns node and hub.", metavar="FILE")],
-) -> None:
+def outages(allocation: AllocationInUse) -> None:
     """Cost the loss of each hub, and show where its nodes would go.
 
     The closed hub's nodes go where they do least harm, and all the others stay.
@@ -297,23 +210,24 @@ def study(
     time_limit: Annotated[float | None, option("For all the cases together.", "SECONDS")] = None,
     quiet: Annotated[bool, flag("--quiet", "No progress and no notes.")] = False,
 ) -> None:
-    """Set today's network beside proposals and what-ifs, from one file.
+    """Set today's network beside proposals and what-ifs.
 
-    The file's keys are the options of the other commands, with underscores. Those at its top serve every case.
+    The study file's keys are the other commands' options, with underscores. Those at its top serve every case.
 
     Example: robusthub study --example
     """
     options = Options(example=example, format=format, time_limit=time_limit, quiet=quiet)
-    raise typer.Exit(_execute("study", options, {"file": file, "outputs": output}))
+    raise typer.Exit(execute("study", options, {"file": file, "outputs": output}))
 
 
 def inspect_files(
     files: Annotated[list[str], typer.Argument(help="A table, or several that make one log.")],
     role: Annotated[str | None, option("demand, history, distance, sigma or coordinates.", "ROLE", "--as")] = None,
 ) -> None:
-    """Show how a file is read: its columns, first rows, totals and periods, and what is left out.
+    """Show how a file is read.
 
-    It needs no hubs and no places. Of a file that is refused, it shows as much as it can.
+    It shows the columns, the first rows, the totals, the periods and what is left out. It needs no hubs and no places.
+    Of a file that is refused, it shows as much as it can.
 
     Example: robusthub inspect shipments.csv --period week
     """
@@ -329,7 +243,7 @@ def export(
     ] = None,
     integer: Annotated[bool, Option("--integer", help="Make x binary. Without it, write the relaxation.")] = False,
 ) -> None:
-    """Write the model as an .lp, .mps or .cbf file, for another solver.
+    """Write the model as an LP, MPS or CBF file for another solver.
 
     Example: robusthub export --example --integer --output model.lp
     """
