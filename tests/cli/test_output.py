@@ -18,9 +18,16 @@ from robusthub.cli.output import Output
 from robusthub.cli.streams import prepare_streams
 from robusthub.errors import InputError
 
-#: The commands that write a result.
-COMMANDS = {name: each for name, each in typer.main.get_command(app).commands.items() if name != "inspect"}
-NEEDED = {"evaluate": "--allocation plan.csv", "sweep": "--budgets 1", "locate": "--n-hubs 1"}
+#: The commands that take the shared options.
+COMMANDS = {
+    name: each for name, each in typer.main.get_command(app).commands.items() if name not in ("inspect", "study")
+}
+NEEDED = {
+    "evaluate": "--allocation plan.csv",
+    "sweep": "--budgets 1",
+    "locate": "--n-hubs 1",
+    "outages": "--allocation plan.csv",
+}
 SOLVE = "solve --demand flows.csv --coordinates places.csv --hubs Ash"
 
 
@@ -71,7 +78,7 @@ def test_every_option_that_takes_a_file_is_guarded():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_guards_each_of_its_files(name):
-    target = "mine.html" if name == "report" else "mine.csv"
+    target = {"report": "mine.html", "export": "mine.lp"}.get(name, "mine.csv")
     Path(target).write_text("mine")
     flags = {each.opts[0] for each in COMMANDS[name].params if "FILE" in (each.metavar or "")} - {"--output", "--plot"}
     assert len(flags) >= 8
@@ -81,7 +88,7 @@ def test_every_command_guards_each_of_its_files(name):
     assert Path(target).read_text() == "mine"
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"export"}))
 def test_every_command_prints_its_answer_before_it_writes(name, monkeypatch):
     def held(*_):
         raise PermissionError(13, "Access is denied")

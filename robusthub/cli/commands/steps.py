@@ -29,8 +29,9 @@ def start(options: Options, *other_inputs: str, parallel: bool = False) -> tuple
     """Check all that can be checked before a file is read."""
     if not parallel and (given := options.given("jobs scheduler")):
         logger.warning(f"Note: {given[0]} is not used here, only by sweep and locate.")
+    output = Output(options, *other_inputs)
     limits.check(options)
-    return Output(options, *other_inputs), solving(options)
+    return output, solving(options)
 
 
 def problem(options: Options, how: dict[str, Any], data: Data | None = None, **wanted: bool) -> tuple[Network, Any]:
