@@ -12,7 +12,7 @@ import numpy as np
 
 from ..support.tolerances import CANCELLATION
 from ..terms.base import Term, Uncertain
-from ..terms.bound_set import pooling_norm
+from ..terms.set_structure import pooling_norm
 
 
 class Counterpart:

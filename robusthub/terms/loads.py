@@ -99,7 +99,7 @@ class TwoEndedLoads(Loads):
         self.is_uncertain = True
 
     @cached_property
-    def loadings(self) -> sparse.csr_array:  # type: ignore[override]
+    def loadings(self) -> sparse.csr_array:
         return loadings_by_node(lane_loadings(self._sigma, self._network), "both", self._q)
 
     @cached_property
