@@ -2,11 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...support.display import count, percent
+from ...history import History
+from ...support.display import amount, count, percent
 from ...support.labels import listing, quote
 from ...support.units import Units
 from ..comparing.comparison import excess_pct
 from .case import Case, NoAnswer, best_against, change_pct, is_like_for_like, moves
+
+#: Past demand that is this far from the forecast, in percent, makes the cost in whole vehicles look wrong.
+NOTABLE_PCT = 5
 
 
 def findings(cases: Sequence[Case | NoAnswer], units: Units) -> list[str]:
@@ -70,6 +74,13 @@ def in_whole_vehicles(cases: Sequence[Case], totals: Sequence[Mapping[str, float
         verdict = f"In whole vehicles {quote(favourite.name)} is still cheapest, at {units.money(cost[favourite])}."
     else:
         verdict = f"In whole vehicles {quote(favourite.name)} costs {units.money(cost[favourite])}."
-    if base.history is None:
-        return [verdict]
-    return [verdict, f"Vehicles are counted in each of {count(len(base.history), 'past period')}, and averaged."]
+    return [verdict] if base.history is None else [verdict, _how_counted(base.history, base.network.demand.sum())]
+
+
+def _how_counted(history: History, forecast: float) -> str:
+    """That vehicles follow the past demand, and how large that was if it is far from the ``forecast``'s total."""
+    counted = f"Vehicles are counted in each of {count(len(history), 'past period')}, and averaged."
+    past = history.stack.totals().mean()
+    if abs(excess_pct(past, forecast)) < NOTABLE_PCT:
+        return counted
+    return f"{counted} Their mean demand was {amount(past)}, while the other costs are for {amount(forecast)}."

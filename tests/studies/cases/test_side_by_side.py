@@ -46,6 +46,15 @@ def test_vehicles_are_counted_in_each_period_and_averaged():
     assert cases.period_costs()["Today"].tolist() == [5, 55]
 
 
+@pytest.mark.parametrize("factor, is_told", [(1.02, False), (0.5, True), (2, True)])
+def test_it_tells_when_vehicles_are_counted_at_another_demand_than_the_forecast(factor, is_told):
+    network, _ = TODAY
+    history, total = rh.History([factor * network.demand] * 2), network.demand.sum()
+    last = rh.side_by_side({"Today": TODAY}, vehicle=10, history=history).findings()[-1]
+    told = f" Their mean demand was {factor * total:,.2f}, while the other costs are for {total:,.2f}."
+    assert last == "Vehicles are counted in each of 2 past periods, and averaged." + (told if is_told else "")
+
+
 def test_a_what_if_is_never_offered_as_a_saving():
     slump = rh.solve(REGION.replace(demand=REGION.demand / 10).with_hubs(["C"]))
     cheap_fuel = rh.solve(REGION.replace(collection_rate=0.1).with_hubs(["C"]))
