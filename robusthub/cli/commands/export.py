@@ -31,7 +31,7 @@ def run(options: Options, formulation: str | None, integer: bool) -> None:
         formulation=formulation,
         integer=integer,
         constraints=how["constraints"],
-        criterion=how.get("criterion", "worst"),
+        **options.pick("criterion"),
     )
     model.write(options.output)
     kind = "integer model" if integer else "relaxation"

@@ -57,7 +57,8 @@ def run(options: Options, vehicle: str | None, **free: str | None) -> None:
     table = cases.table(options, [*today, *found.as_cases()], sizes, data, **choice.typed)
     found = dataclasses.replace(found, cases=table)
     draw = partial(_draw, found.solutions)
-    output.deliver(found, draw, found.status, [*found.reasons, *advice], "".join(advice) * output.for_a_person, table)
+    finding = "".join(advice) if output.for_a_person else ""
+    output.deliver(found, draw, found.status, [*found.reasons, *advice], finding, table)
 
 
 def _draw_one(solution: Solution, plot: Any, figure: Any) -> None:

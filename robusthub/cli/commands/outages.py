@@ -44,9 +44,9 @@ def _printout(today: Case, table: pd.DataFrame, both: CaseTable) -> Printout:
     blocks: list[Block] = [lead, table.drop(columns="note")]
     if table["cost"].notna().any():
         worst = table.loc[table["cost"].idxmax()]
-        scope = "" if table["cost"].notna().all() else "Of those with an answer, "
+        the = "The" if table["cost"].notna().all() else "Of those with an answer, the"
         size = f"{amount(worst['cost'] - today.cost)} ({percent(worst['extra_pct'])})"
-        blocks.append(f"{scope}{'the' if scope else 'The'} loss of {printable(worst['hub'])} adds most: {size}.")
+        blocks.append(f"{the} loss of {printable(worst['hub'])} adds most: {size}.")
     moves = both.moves()
     content = [
         row | {"moves": moves.loc[moves["name"] == case.name, ["node", "hub"]]}

@@ -63,7 +63,10 @@ def _deliver(result: SideBySide, form: str, targets: list[Path]) -> None:
         errors = []
         for target in targets:
             try:
-                result.save(target) if target.suffix.lower() in PAGE_EXTENSIONS else write_table(result, target)
+                if target.suffix.lower() in PAGE_EXTENSIONS:
+                    result.save(target)
+                else:
+                    write_table(result, target)
                 logger.info(f"Wrote {printable(target)}.")
             except InputError as error:
                 errors.append(error)

@@ -101,8 +101,8 @@ def _with_free_hubs(
     demands = grown(study.demands(options, study.data(options, [*required, *listed])), keys.get("growth"))
     region = demands.region
     positions(closed, region.nodes, "closed", "nodes")
-    for hub in set(required) - set(_without(required, closed)):
-        raise InputError(f"{quote(hub)} is both required and closed. Leave it out of one of them.")
+    if both := _without(required, _without(required, closed)):
+        raise InputError(f"{quote(both[0])} is both required and closed. Leave it out of one of them.")
     opening = keys.get("opening_cost") and limits.number_for_each(options, keys["opening_cost"], "opening cost", region)
     free = region.with_free_hubs(
         keys.get("n_hubs"),
@@ -119,8 +119,8 @@ def _with_free_hubs(
 
 def _with_fixed_hubs(case: CaseKeys, closed: list[str], settings: Settings, study: StudyData) -> Case | Proposal:
     options, opening_cost = case.options, case.keys.get("opening_cost")
-    for key in case.own & {"candidates", "required"} & case.keys.keys():
-        raise InputError(f"{key} is for a case that chooses its hubs. Give n_hubs, or leave it out.")
+    if misplaced := case.own & {"candidates", "required"} & case.keys.keys():
+        raise InputError(f"{min(misplaced)} is for a case that chooses its hubs. Give n_hubs, or leave it out.")
     if options.allocation is None:
         options.refuse("max_moves", "counts moves from the allocation in use. Give that as allocation.")
         if options.hubs is None and not options.example:
@@ -166,8 +166,8 @@ def _open_network(options: Options, region: Region, closed: list[str]) -> Networ
         raise InfeasibleError("Every hub is closed.")
     network = hubs.with_hubs(dataclasses.replace(options, hubs=joined(_without(whole.hubs, closed))), region)
     allowed = network.allowed & (allowed[:, is_open] | ~allowed[:, is_open].any(axis=1, keepdims=True))
-    for node in np.flatnonzero(~allowed.any(axis=1))[:1]:
-        raise InfeasibleError(f"Node {quote(network.nodes[node])} has no allowed hub within max_distance. Raise it.")
+    if stranded := [network.nodes[node] for node in np.flatnonzero(~allowed.any(axis=1))]:
+        raise InfeasibleError(f"Node {quote(stranded[0])} has no allowed hub within max_distance. Raise it.")
     return network.replace(allowed=allowed)
 
 

@@ -90,8 +90,8 @@ def read_study(source: str) -> StudyFile:
         with placed(path, name):
             if not isinstance(table, dict):
                 raise InputError(f"it is a value, not a table of keys. Start it with the line [cases.{quote(name)}].")
-            for key in table.keys() & TOP_ONLY:
-                raise InputError(f"{key} is for the whole study. Move it to the top, above the first case.")
+            if misplaced := table.keys() & TOP_ONLY:
+                raise InputError(f"{min(misplaced)} is for the whole study. Move it to the top, above the first case.")
             own = _checked(table, path.parent, list(KEYS))
         cases.append(CaseKeys(name, _merged(top, own), frozenset(own)))
         inputs += _inputs(name, table)

@@ -32,8 +32,8 @@ def as_vehicle(vehicle: Any, name: str = "vehicle") -> Vehicle | None:
     if not isinstance(vehicle, Mapping | pd.Series):
         return dict.fromkeys(KINDS, _size(vehicle, name))
     sizes = dict(vehicle.items())
-    for kind in sizes.keys() - set(KINDS):
-        raise InputError(f"{name}: {quote(kind)} is not a kind of leg. {suggestion(kind, KINDS)}")
+    if unknown := [kind for kind in sizes if kind not in KINDS]:
+        raise InputError(f"{name}: {quote(unknown[0])} is not a kind of leg. {suggestion(unknown[0], KINDS)}")
     if not sizes:
         raise InputError(f"{name} is empty. Give a size for collection, transfer or distribution.")
     return {kind: _size(sizes[kind], f"{name} for {kind}") for kind in KINDS if kind in sizes}

@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 
 from ...constraints.load_table import hub_loads
-from ...history import History
 from ...network import unbarred
 from ...solution import STATUSES, Solution, load_tables
 from ...support.display import Block, Result, amount, count
 from ...support.labels import label_key, names, printable
 from ...support.units import Units
 from ..comparing.comparison import Comparison
-from .case import PARTS, Case, NoAnswer, best_against, change_pct, compared_cases, moves, solved_case
+from .case import GIVEN, PARTS, Case, NoAnswer, best_against, change_pct, compared_cases, moves, solved_case
 from .findings import findings, in_whole_vehicles
 from .legs import IN_VEHICLES, Vehicle, vehicle_totals, with_whole_vehicles
 
@@ -58,15 +57,10 @@ class CaseTable(Result):
         return self.base and best_against(self.base, self.answered)
 
     @property
-    def history(self) -> History | None:
-        """The history of the first case that has one."""
-        return next((case.history for case in self.answered if case.history is not None), None)
-
-    @property
     def status(self) -> str:
         """The worst status of the cases that were solved. It is "given" if none was."""
         solved = [case.status for case in self.answered if case.status in STATUSES]
-        return max(solved, key=STATUSES.index, default="given")
+        return max(solved, key=STATUSES.index, default=GIVEN)
 
     def to_frame(self) -> pd.DataFrame:
         """The summary, with a row for each case.
@@ -211,9 +205,8 @@ class CaseTable(Result):
         """What a reader must know of single cases: why one has no answer, is not proven, or breaks a limit."""
         notes = []
         for case in self.cases:
-            is_unproven = isinstance(case, Case) and case.status in STATUSES[1:]
-            words = [f"The answer is {case.proof}." if isinstance(case, Case) and is_unproven else "", case.note]
-            if text := " ".join(" ".join(words).split()):
+            doubt = f"The answer is {case.proof}." if isinstance(case, Case) and case.status in STATUSES[1:] else ""
+            if text := " ".join(f"{doubt} {case.note}".split()):
                 notes.append(f"{printable(case.name)}: {text}")
         return notes
 
