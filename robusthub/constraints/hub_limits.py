@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..support.tolerances import is_overloaded
 from ..terms.bound_set import BoundSet
 from ..terms.excess import Excess
 from ..terms.overflow import MeanOverflow, Overflow
@@ -40,6 +41,8 @@ class HubLimits(NamedTuple):
         excesses = (Excess(demands.forecast_alone, self.counts, hub, self.limit[hub]) for hub in self.limited_hubs)
         return {each.hub: kind(each, self.price[each.hub], self.protected).over(demands) for each in excesses}
 
-    def overflow_cost(self, loads: np.ndarray) -> float:
-        """What these (k,) loads pay for passing the limits. It is 0 if the limits are hard."""
-        return 0.0 if self.price is None else float(self.price @ (loads - self.limit).clip(0))
+    def overflow_cost(self, loads: np.ndarray, nodes: int) -> float:
+        """What these (k,) loads of so many nodes pay for passing the limits. It is 0 if the limits are hard."""
+        if self.price is None:
+            return 0.0
+        return float(self.price @ np.where(is_overloaded(loads, self.limit, nodes), loads - self.limit, 0.0))

@@ -81,7 +81,7 @@ class Hull:
     def __init__(self, transport: Transport, slack: float, nominal: tuple[np.ndarray, float] | None) -> None:
         network, self._bound_set = transport.network, transport.bound_set
         self.network, self.slack, self._nominal = network, slack, nominal
-        q = self._bound_set.norm or 2.0
+        q = float(self._bound_set.norm or 2)  # A whole number would make Numba compile every kernel again.
         # Beyond this, a power is all rounding, and the norm is within 1e-7 of the largest entry.
         self.q = math.inf if q > 2e8 else q
         self.alive = undominated(network, network.allowed)

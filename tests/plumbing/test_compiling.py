@@ -5,12 +5,18 @@ import sys
 import threading
 
 import numba
+import numpy as np
 import pytest
 from numba.core.caching import IndexDataCacheFile
 
+import robusthub as rh
+from robusthub.exact import dead_ends, lanes
+from robusthub.pricing import oscillation
 from robusthub.support import compiling
 from robusthub.support.compiling import kernel
 from robusthub.support.run import Run
+
+from ..support import every_set, small_network
 
 MOVED = b"crobusthub.moved_away\nTable\n."  # The pickle of a class whose module is gone.
 
@@ -139,3 +145,14 @@ def test_a_run_that_ends_while_it_waits_for_kernels_says_why(compiles, is_cached
     assert warmup.wait(Run())
     warmup._thread.join()
     assert not warmup.wait(later := Run(0)) and later.noted("") == ""
+
+
+def test_no_set_or_limit_needs_a_kernel_compiled_a_second_time():
+    """That would come in the middle of a solve, where no deadline is heard."""
+    network, sigma = small_network(2, n=6, k=3)
+    limit = 0.6 * network.demand.sum()
+    for uncertainty in *every_set(0, network, sigma), rh.Ellipsoid(np.zeros((1, 6, 6)), 3, sigma):
+        for constraints in None, rh.Capacity(limit, protected=False), rh.Capacity(limit, overflow_price=3):
+            rh.solve(network, uncertainty, method="exact", constraints=constraints)
+    for each in dead_ends.eliminate, lanes.fill_table, oscillation.oscillate:
+        assert len(each.signatures) == 1, each

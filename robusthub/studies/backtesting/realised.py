@@ -25,7 +25,7 @@ def realised(network: Network, chosen: np.ndarray, capacities: Sequence[HubLimit
     overflow_cost, loads = np.zeros(len(periods)), []
     for capacity in capacities:
         loads.append(sum(periods.by_node(end) for end in COUNTS[capacity.counts]) @ at_hubs)
-        overflow_cost += [capacity.overflow_cost(each) for each in loads[-1]]
+        overflow_cost += [capacity.overflow_cost(each, len(chosen)) for each in loads[-1]]
     transport = periods.matrix @ route_costs(network, chosen).ravel()
     return Realised(transport + overflow_cost, overflow_cost, loads)
 

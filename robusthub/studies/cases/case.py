@@ -84,7 +84,9 @@ class Case(Value):
         """What the hubs pay for passing their limits at one demand."""
         priced, k = [capacity for capacity in self.capacities if capacity.price is not None], len(self.network.hubs)
         loads = (np.bincount(self.hub_positions, node_loads(demand, each.counts), k) for each in priced)
-        return sum((capacity.overflow_cost(load) for capacity, load in zip(priced, loads, strict=True)), 0.0)
+        return sum(
+            (capacity.overflow_cost(load, len(demand)) for capacity, load in zip(priced, loads, strict=True)), 0.0
+        )
 
     def period_overflows(self) -> np.ndarray:
         """What its hubs would have paid for overflow in each period of its history."""
