@@ -110,6 +110,11 @@ class Problem:
         """The convex functions of all constraints, none of which may be above 0."""
         return tuple(excess for constraint in self.constraints for excess in constraint.excesses)
 
+    @property
+    def fallbacks(self) -> list[np.ndarray]:
+        """The allocations that the constraints suggest, such as today's."""
+        return [constraint.fallback for constraint in self.constraints if constraint.fallback is not None]
+
     def under(self, uncertainty: UncertaintySet | None) -> "Problem":
         """The same problem against another set, which is in the network's order, or against none."""
         return self.against(BoundSet(self.network, uncertainty))

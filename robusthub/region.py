@@ -104,6 +104,11 @@ class Region(Value):
         >>> rh.datasets.example_region().with_hubs(["Paris", "Milan"])
         Network(36 nodes, hubs "Paris", "Milan")
         """
+        if isinstance(hubs, int):
+            raise InputError(
+                f"hubs must be a list, but is {hubs}. For that one hub, put it in square brackets. "
+                "To have so many hubs chosen, use locate or with_free_hubs."
+            )
         at = positions(as_labels(hubs, "hubs"), self.nodes, "hubs", "nodes")
         if not len(at):
             raise InputError("hubs is empty. Name at least one node.")

@@ -2,6 +2,7 @@
 
 import dataclasses
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -23,6 +24,11 @@ TOLERANCE = 1e-6
 STATUSES = ("optimal", "feasible", "time_limit", "interrupted")
 #: What ``cost`` is called under each criterion, where there is a set.
 COST_NAMES = {"worst": "worst-case cost", "mean": "mean cost"}
+
+
+def worst_status(statuses: Iterable[str]) -> str:
+    """Of some statuses, that which proves least."""
+    return max(statuses, key=STATUSES.index)
 
 
 def relative_gap(cost: float, bound: float) -> float:

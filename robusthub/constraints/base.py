@@ -26,6 +26,8 @@ class Constraint:
     hubs: Sequence[int] | None = None
     #: Linear rows that every feasible allocation meets.
     rows: LinearRows | None = None
+    #: An allocation within the allowed hubs that is likely to meet it. It is tried if a solve runs out of time.
+    fallback: np.ndarray | None = None
     #: Whether it rules out more allocations as the budget grows.
     is_protected = False
     #: Whether its excesses, where it has any, ask all that its rows do. A model then leaves the rows out.

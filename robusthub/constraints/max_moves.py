@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, Notice
-from ..network import Network, hubs_in_order
+from ..network import Network, hubs_in_order, nearest_hubs
 from ..support import checks
 from ..support.display import count
 from ..support.labels import as_labels, as_list, label_key, positions, quote, suggestion
@@ -98,6 +98,8 @@ class MoveLimit(Constraint):
         self._allowed, self.today, self.most = network.allowed, today, most
         is_move = np.arange(len(network.hubs)) != today[:, None]
         self.rows = LinearRows.at_most(is_move.reshape(1, -1), [most])
+        may_stay = (today != CLOSED) & network.allowed[np.arange(len(today)), today]
+        self.fallback = np.where(may_stay, today, nearest_hubs(network))
 
     def reasons(self, others: Sequence[Constraint], run: Run) -> Iterator[str]:
         closed = self.today == CLOSED

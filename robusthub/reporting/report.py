@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..free_hubs import FreeHubs
 from ..io.writing import guard
 from ..network import Network, hub_positions, hubs_in_order, unbarred
-from ..solution import STATUSES, Solution
+from ..solution import Solution, worst_status
 from ..solving.settings import Settings
 from ..studies.backtesting.backtest import Backtest
 from ..studies.paths.schedule import Schedule
@@ -225,7 +225,7 @@ def report(
             "backtest": None if backtest is None else backtest_content(backtest),
         }
         finding = Finding(own.path, own.plans, today, units)
-        status = max((each.path.status for each in shown), key=STATUSES.index)
+        status = worst_status(each.path.status for each in shown)
         return Report(
             title=finding.headline() if title is None or not str(title).strip() else printable(title),
             finding=" ".join(finding.sentences()),

@@ -114,10 +114,11 @@ class Solver:
         """The incumbent as a solution: costed afresh, and with the status that its gap earns."""
         problem, out_of_steps = best.problem, run.stopped == "steps"
         stopped = ("" if out_of_steps else run.stopped) or ("time_limit" if stop.out_of_time else "")
-        if best.chosen is None or (stopped and best.gap > 0):  # The nearest hubs are always an answer.
+        if best.chosen is None or (stopped and best.gap > 0):  # These answers take no search.
             try:
                 with ending_with(run):
-                    best.offer(nearest_hubs(problem.network))
+                    for chosen in nearest_hubs(problem.network), *problem.fallbacks:
+                        best.offer(chosen)
             except (Overdue, KeyboardInterrupt):
                 if best.chosen is None and best.cutoff == math.inf:
                     raise

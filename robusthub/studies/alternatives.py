@@ -14,7 +14,7 @@ from ..errors import InfeasibleError, SolveError
 from ..improve.moves import least_changes
 from ..network import Network, as_network
 from ..problem import Problem, pose
-from ..solution import STATUSES, Solution
+from ..solution import Solution, worst_status
 from ..solving.settings import Settings
 from ..solving.solver import Solver
 from ..support.run import Run, bar
@@ -71,7 +71,7 @@ def _alternative(
     except SolveError as error:
         return Alternative(status="infeasible" if isinstance(error, InfeasibleError) else "failed")
     extra_pct = excess_pct(found.cost, best.cost)
-    status = max(found.status, best.status, key=STATUSES.index)
+    status = worst_status([found.status, best.status])
     extra_cost = found.cost - best.cost if extra_pct else 0.0
     return Alternative(problem.network.hubs[found.hub_positions[node]], extra_cost, extra_pct, status)
 

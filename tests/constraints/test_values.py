@@ -95,3 +95,10 @@ def test_a_solution_in_place_of_its_allocation_is_told_the_remedy():
     solution = rh.solve(rh.datasets.random_network(3, 2), method="exact")
     with pytest.raises(rh.InputError, match=r"is a Solution\. Give its \.allocation"):
         rh.MaxMoves(solution, 1)
+
+
+def test_todays_allocation_is_an_answer_when_there_is_no_time():
+    network, ball = rh.datasets.example()
+    today = rh.solve(network).allocation
+    solution = rh.solve(network, ball, constraints=MaxMoves(today, 1), time_limit=0)
+    assert (solution.status, solution.allocation.tolist()) == ("time_limit", today.tolist())

@@ -13,7 +13,7 @@ from ...errors import SolveError
 from ...evaluate import WorstCase, worst_case
 from ...io import read_allocation
 from ...network import unbarred
-from ...solution import STATUSES, Solution, loads_content, loads_shown
+from ...solution import Solution, loads_content, loads_shown, worst_status
 from ...studies.cases.case import Case, barred_in_words, given_case, moves, solved_case
 from ...studies.cases.table import CaseTable
 from ...support.display import Block, amount, count, percent
@@ -50,7 +50,7 @@ def run(options: Options, allocation: str, vehicle: str | None) -> None:
         deliver(_alone(table, worst), status="", cases=table)
         raise
     table = tabled([today, solved_case("Best", optima[-1])])
-    status = max((best.status for best in optima), key=STATUSES.index)
+    status = worst_status(best.status for best in optima)
     deliver(_beside_optima(table, worst, optima, how["constraints"], options.max_moves), status=status, cases=table)
 
 

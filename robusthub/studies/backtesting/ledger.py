@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...history import History
 from ...problem import Problem
-from ...solution import STATUSES
+from ...solution import STATUSES, worst_status
 from ...support.tolerances import is_overloaded
 from .out_of_sample import NAMES, OutOfSampleTest, by_name
 from .realised import has_price, realised
@@ -63,7 +63,7 @@ class Ledger:
         """The result. If periods were left out, ``stopped`` says why. Empty notes are dropped."""
         outcomes = _in_order(self._outcomes)
         statuses = {"optimal", stopped, *outcomes["status"].replace("unsolved", "feasible")} & set(STATUSES)
-        status = max(statuses, key=STATUSES.index)
+        status = worst_status(statuses)
         if status == "optimal" and (outcomes["status"] == "infeasible").any():
             status = "infeasible"
         return OutOfSampleTest(

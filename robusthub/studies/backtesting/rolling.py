@@ -6,7 +6,6 @@ import numpy as np
 
 from ...conic.settings import Conic
 from ...constraints import Constraints
-from ...constraints.max_moves import CLOSED, MoveLimit
 from ...errors import InfeasibleError, InputError, SolveError
 from ...network import Network, as_network
 from ...problem import Problem, pose
@@ -191,9 +190,8 @@ def _decide(guarded: Problem, settings: Settings, last: dict[str, Decision], run
 
 def _first_allocation(problem: Problem, settings: Settings, run: Run) -> np.ndarray:
     """What stands until the constraints are first met: today's allocation if one is given, or the best without them."""
-    for today in (limit.today for limit in problem.constraints if isinstance(limit, MoveLimit)):
-        if CLOSED not in today and problem.network.allowed[np.arange(len(today)), today].all():
-            return today
+    if problem.fallbacks:
+        return problem.fallbacks[0]
     return Solver(problem.plain(), settings).solve(run).hub_positions
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...constraints.load_table import hub_loads
 from ...network import unbarred
-from ...solution import STATUSES, Solution, load_tables
+from ...solution import STATUSES, Solution, load_tables, worst_status
 from ...support.display import Block, Result, amount, count
 from ...support.labels import label_key, names, printable
 from ...support.units import Units
@@ -60,7 +60,7 @@ class CaseTable(Result):
     def status(self) -> str:
         """The worst status of the cases that were solved. It is "given" if none was."""
         solved = [case.status for case in self.answered if case.status in STATUSES]
-        return max(solved, key=STATUSES.index, default=GIVEN)
+        return worst_status(solved) if solved else GIVEN
 
     def to_frame(self) -> pd.DataFrame:
         """The summary, with a row for each case.

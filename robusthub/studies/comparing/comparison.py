@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...constraints.load_table import OVERFLOW_NAMES
 from ...evaluate import worst_case
-from ...solution import STATUSES, Solution, has_prices, load_tables
+from ...solution import Solution, has_prices, load_tables, worst_status
 from ...support.display import Block, Result, count, percent
 from ...support.labels import Labels, names
 from ...support.tolerances import TIE, is_overloaded
@@ -77,7 +77,7 @@ class Comparison(Value, Result):
     @property
     def status(self) -> str:
         """The worse status of the two solves."""
-        return max(self.nominal.status, self.robust.status, key=STATUSES.index)
+        return worst_status([self.nominal.status, self.robust.status])
 
     @property
     def moved(self) -> pd.DataFrame:

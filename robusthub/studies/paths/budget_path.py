@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ...solution import STATUSES, Solution
+from ...solution import Solution, worst_status
 from ..frontiers.lines import SAME
 from ..posing import Posed, chosen_in
 
@@ -23,7 +23,7 @@ class ComparedRange(NamedTuple):
     @classmethod
     def of(cls, problem: Posed, nominal: Solution, robust: Solution) -> Self:
         """The two solutions at a problem's budget."""
-        status = max(nominal.status, robust.status, key=STATUSES.index)
+        status = worst_status([nominal.status, robust.status])
         gap = max(nominal.optimality_gap, robust.optimality_gap)
         return cls(problem.budget, chosen_in(problem, nominal), chosen_in(problem, robust), status, gap)
 
@@ -73,7 +73,7 @@ class BudgetPath:
         """The worst status of a range, or "interrupted"."""
         if self.stopped == "interrupted":
             return self.stopped
-        return max((each.status for each in (*self.ranges, self.at(self.budget))), key=STATUSES.index)
+        return worst_status(each.status for each in (*self.ranges, self.at(self.budget)))
 
     @property
     def budget(self) -> float:
