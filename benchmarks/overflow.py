@@ -8,6 +8,8 @@ from .instances import ap, calibrated
 from .integer_peers import TIME_LIMIT, integer_model
 from .measure import Rows, seconds, timed
 
+PEER_SECONDS = 20
+
 
 def priced_cases() -> Iterator[tuple[str, str, rh.Network, rh.UncertaintySet, rh.Capacity]]:
     """A calibrated set, and a price of twice the mean cost of a unit."""
@@ -27,7 +29,7 @@ def overflow() -> Rows:
             ours, solution = timed(rh.solve, network, ellipsoid, time_limit=TIME_LIMIT, **options)
             # Under the mean, transport is certain, and the far smaller flow model holds for these distances.
             formulation = "lp3" if criterion == "mean" else "lp1"
-            peer = integer_model("SCIP", network, ellipsoid, capacity, formulation, criterion)
+            peer = integer_model("SCIP", network, ellipsoid, capacity, formulation, criterion, time_limit=PEER_SECONDS)
             result = "proven" if solution.status == "optimal" else f"gap {100 * solution.optimality_gap:.3f}%"
             row = {"Instance": instance, "Limits": limits, "Criterion": criterion, "Ours": seconds(ours)}
             rows.append(row | {"Result": result} | peer.beside(ours, solution.cost))
