@@ -2,6 +2,7 @@
 
 import math
 import multiprocessing
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -51,12 +52,15 @@ def integer_model(
     time_limit: float = TIME_LIMIT,
 ) -> Outcome:
     """Solve ``formulate(..., integer=True)`` in a process of its own. Building the model is not counted."""
+    options = {"constraints": constraints, "criterion": criterion}
+    return _apart(solver, time_limit, _solve, solver, network, uncertainty, formulation, options, time_limit)
+
+
+def _apart(solver: str, time_limit: float, work: Callable[..., None], *arguments: Any) -> Outcome:
+    """The outcome that some work sends from a process of its own, which is killed if it overruns."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
-    options = {"constraints": constraints, "criterion": criterion}
-    process = context.Process(
-        target=_solve, args=(theirs, solver, network, uncertainty, formulation, options, time_limit)
-    )
+    process = context.Process(target=work, args=(theirs, *arguments))
     process.start()
     theirs.close()
     try:
@@ -93,6 +97,10 @@ def _solve(
 
 def scip_location(region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capacity: rh.Capacity) -> Outcome:
     """The flow model of choosing the hubs, with a cone for each candidate's mean overflow of outgoing load."""
+    return _apart("SCIP", TIME_LIMIT, _locate, region, n_hubs, ellipsoid, capacity)
+
+
+def _locate(pipe: Connection, region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capacity: rh.Capacity) -> None:
     import cvxpy as cp
 
     x, cost, rows = hub_median_model(region, n_hubs)
@@ -103,9 +111,12 @@ def scip_location(region: rh.Region, n_hubs: int, ellipsoid: rh.Ellipsoid, capac
     overflow = (excess + cp.norm(cp.vstack([excess, deviations]), axis=0)) / 2
     problem = cp.Problem(cp.Minimize(cost + capacity.overflow_price * cp.sum(overflow)), rows)
     data, chain, _ = problem.get_problem_data("SCIP")
-    raw = chain.solve_via_data(problem, data, solver_opts=_options("SCIP"))
+    pipe.send("built")
+    # With its NLP solver on, SCIP has hung on this model.
+    parameters = _options("SCIP")["scip_params"] | {"nlp/disable": True}
+    raw = chain.solve_via_data(problem, data, solver_opts={"scip_params": parameters})
     spent, is_proven, has_allocation = _report("SCIP", raw)
-    return Outcome("SCIP", spent, is_proven, raw["model"].getObjVal() if has_allocation else math.inf)
+    pipe.send(Outcome("SCIP", spent, is_proven, raw["model"].getObjVal() if has_allocation else math.inf))
 
 
 def _report(solver: str, raw: dict[str, Any]) -> tuple[float, bool, bool]:
