@@ -141,9 +141,17 @@ def _history(lanes: LongTable, nodes: Labels, dialect: Dialect) -> History:
     n = len(nodes)
     is_kept = of_row >= 0
     check_size(int(is_kept.sum()), f"The history of {lanes.name}", f"Read less of it, with {option('since')}.")
-    stack = Stack.summed(lanes.values[is_kept], of_row[is_kept], lanes.cells(nodes)[is_kept], len(periods), n)
+    kept = slice(None) if is_kept.all() else is_kept
+    stack = _summed(lanes.values[kept], of_row[kept], lanes.cells(nodes)[kept], len(periods), n)
     logger.info(
         f"History: {count(len(periods), dialect.period or 'period')} from {quote(periods[0])} to "
         f"{quote(periods[-1])}, total demand {amount(stack.matrix.sum())}: {lanes.name}, {lanes.form}."
     )
     return History(stack, nodes=nodes, periods=periods).leaving_out_until(last_excluded_date(lanes, dialect))
+
+
+def _summed(amounts: np.ndarray, periods: np.ndarray, lanes: np.ndarray, m: int, n: int) -> Stack:
+    """The rows added up by period and lane. Where they are about as many as those pairs, counting beats sorting."""
+    if m * n * n > 2 * len(amounts):
+        return Stack.summed(amounts, periods, lanes, m, n)
+    return Stack.of(np.bincount(periods * (n * n) + lanes, amounts, m * n * n).reshape(m, n, n))
