@@ -193,9 +193,12 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
 def _undominated_choices(transport: Transport) -> np.ndarray:
     network = transport.network
     allowed, bound_set = undominated(network, network.allowed), transport.bound_set
-    if transport.is_nominal:
-        allowed = without_dead_ends(network, allowed)
-    elif bound_set.lane_sigma is not None and bound_set.norm and bound_set.norm <= LARGEST_POWER:
+    if (
+        not transport.is_nominal
+        and bound_set.lane_sigma is not None
+        and bound_set.norm
+        and bound_set.norm <= LARGEST_POWER
+    ):
         allowed = without_dead_ends(network, allowed, bound_set.lane_sigma, bound_set.norm)
     idle = transport.idle_nodes()  # A node that no lane touches may as well be at its nearest hub.
     allowed[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]

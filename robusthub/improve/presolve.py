@@ -46,9 +46,7 @@ def undominated(network: Network, allowed: np.ndarray) -> np.ndarray:
     return kept
 
 
-def without_dead_ends(
-    network: Network, allowed: np.ndarray, sigma: np.ndarray | None = None, q: float = 1
-) -> np.ndarray:
+def without_dead_ends(network: Network, allowed: np.ndarray, sigma: np.ndarray, q: float) -> np.ndarray:
     """The (n, k) mask of the allowed choices, less those that lose to another hub whatever the other nodes do.
 
     That is Goldstein's test. Both the nominal cost and the q-th power of the risk ``||sigma * f||_q`` are sums over
@@ -72,9 +70,8 @@ def without_dead_ends(
         chosen[nodes[rows]] = by_hub.argmin(axis=1)[nodes[rows]]
         best = np.searchsorted(rows, np.flatnonzero(hubs == chosen[nodes])[nodes[rows]])
         loses = _always_dearer(costs, best, nodes)
-        if sigma is not None:
-            risks = np.array([sigma[i, j] * there, sigma[j, i] * back])
-            loses &= _always_dearer(((risks / (risks.max() or 1.0)) ** q).sum(axis=0), best, nodes)
+        risks = np.array([sigma[i, j] * there, sigma[j, i] * back])
+        loses &= _always_dearer(((risks / (risks.max() or 1.0)) ** q).sum(axis=0), best, nodes)
         kept[nodes[rows[loses]], hubs[rows[loses]]] = False
         if not loses.any():
             break

@@ -65,6 +65,7 @@ def calls_of(monkeypatch, owner, name, counts):
 def test_bounds_hold_when_the_shifts_are_merged_to_make_room(splits, monkeypatch):
     monkeypatch.setattr(shifts, "MEMORY", 0)
     monkeypatch.setattr(shifts, "FEWEST_SHIFTS", 2)
+    monkeypatch.setattr(generation, "MAX_ROUNDS", 12)
     merged = calls_of(monkeypatch, shifts.Shifts, "make_room", lambda self: len(self.changes) >= 2 and self.radius)
     for seed in range(4):
         solve_with_capacities_and_an_equality(seed)
@@ -74,6 +75,7 @@ def test_bounds_hold_when_the_shifts_are_merged_to_make_room(splits, monkeypatch
 
 def test_bounds_hold_when_columns_are_dropped(splits, monkeypatch):
     monkeypatch.setattr(generation, "MAX_COLUMNS", 2)
+    monkeypatch.setattr(generation, "MAX_ROUNDS", 8)  # With so few columns, a branch can go round in circles.
     dropped = calls_of(monkeypatch, generation.Generation, "_drop_idle_columns", lambda self: len(self.columns) > 2)
     for seed in range(3):
         solve_with_capacities_and_an_equality(seed)
