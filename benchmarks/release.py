@@ -2,12 +2,17 @@
 
 from statistics import geometric_mean
 
+import numpy as np
+
 import robusthub as rh
 
 from .exact import nominal_cases
 from .instances import ap_optima, ap_region
 from .measure import Rows, beside_release, seconds, timed
 from .pricing import Case, capacity_cases, packing_cases, set_cases
+
+#: The two versions take turns, and the best time of each counts, since the machine is noisy.
+ROUNDS = 3
 
 
 def _nominal() -> list[float]:
@@ -23,7 +28,8 @@ def _sets() -> list[float]:
 
 
 def _capacities() -> list[float]:
-    return [*map(_solve, capacity_cases()), *map(_solve, packing_cases())]
+    """The last packing problem takes its whole time limit under both versions, and is left out."""
+    return [*map(_solve, [*capacity_cases(), *packing_cases()][:-1])]
 
 
 def _locate() -> list[float]:
@@ -48,7 +54,7 @@ WORK = {
 def release() -> Rows:
     rows = []
     for name, work in WORK.items():
-        now, before = beside_release(work)
+        now, before = np.min([beside_release(work) for _ in range(ROUNDS)], axis=0)
         ratios = [ours / theirs for ours, theirs in zip(now, before, strict=True)]
         rows.append(
             {

@@ -72,6 +72,14 @@ class ModelLayout:
         """The convex functions of all constraints."""
         return [excess for constraint in self.constraints for excess in constraint.excesses]
 
+    def narrowed(self) -> "ModelLayout":
+        """This layout, without the dead ends of a ball. Only that of a plain problem may be narrowed."""
+        sigma, q = self.transport.bound_set.lane_sigma, self.transport.bound_set.norm
+        if self.transport.is_nominal or sigma is None or q is None or q > LARGEST_POWER:
+            return self
+        allowed = without_dead_ends(self.network, self.allowed, sigma, q)
+        return replace(self, allowed=allowed, settled=allowed.sum(axis=1) == 1)
+
     def under(self, ceiling: Ceiling | None) -> "ModelLayout":
         """This layout, without what the ceiling bars."""
         if ceiling is None:
@@ -192,14 +200,7 @@ def lay_out(problem: Problem, formulation: str, presolve: bool) -> ModelLayout:
 
 def _undominated_choices(transport: Transport) -> np.ndarray:
     network = transport.network
-    allowed, bound_set = undominated(network, network.allowed), transport.bound_set
-    if (
-        not transport.is_nominal
-        and bound_set.lane_sigma is not None
-        and bound_set.norm
-        and bound_set.norm <= LARGEST_POWER
-    ):
-        allowed = without_dead_ends(network, allowed, bound_set.lane_sigma, bound_set.norm)
+    allowed = undominated(network, network.allowed)
     idle = transport.idle_nodes()  # A node that no lane touches may as well be at its nearest hub.
     allowed[idle] = np.eye(len(network.hubs), dtype=bool)[nearest_hubs(network)[idle]]
     return allowed

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -45,15 +46,20 @@ class ConicMethod:
         self._repairer = repairer
         formulation = pick_formulation(settings.formulation, problem.transport, not problem.transport.is_nominal)
         self._protecting = lay_out(problem, formulation, settings.presolve)
-        self._at_forecast = self._protecting
-        if problem.excesses:
-            self._at_forecast = replace(self._protecting, constraints=problem.at_forecast().constraints)
+        self._problem = problem
         self._widest = self._protecting.under(first_ceiling(problem.transport))
         self._relaxation: Relaxation | None = None
         if settings.solver != "CLARABEL":  # Which takes every model here.
             from .solvers import require
 
             require(settings.solver, None if problem.is_nominal and not problem.excesses else problem.bound_set)
+
+    @cached_property
+    def _at_forecast(self) -> ModelLayout:
+        """The layout for the budgets at which no constraint asks more than at the forecast."""
+        if self._problem.excesses:
+            return replace(self._protecting, constraints=self._problem.at_forecast().constraints)
+        return self._protecting.narrowed() if self._settings.presolve and self._problem.is_plain else self._protecting
 
     @property
     def name(self) -> str:
@@ -62,7 +68,7 @@ class ConicMethod:
 
     @property
     def size(self) -> int:
-        """About how many variables the model has."""
+        """About how many variables the model has, before its dead ends are dropped."""
         return self._widest.size
 
     def refusal(self, seconds: float) -> str:

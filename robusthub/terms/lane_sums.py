@@ -25,16 +25,17 @@ def route_sums(
     """The same two figures, where a unit on lane (i, j) costs ``f = to_hub[i] + onward[hub[i], j]``."""
     size = max(BLOCK // len(hub), 1)
 
-    def sums(rows: slice) -> list[tuple[float, float]]:
-        found = []
-        for first in range(rows.start, rows.stop, size):
-            block = slice(first, min(first + size, rows.stop))
-            costs = onward[hub[block]]
-            costs += to_hub[block, None]
-            # einsum, since a threaded BLAS rounds differently in a worker than in the main process.
-            cost = float(np.einsum("ij,ij", demand[block], costs))
-            found.append((cost, 0.0 if sigma is None else norm(np.multiply(costs, sigma[block], out=costs), q)))
-        return found
+    def of_block(block: slice) -> tuple[float, float]:
+        costs = onward[hub[block]]
+        costs += to_hub[block, None]
+        # einsum, since a threaded BLAS rounds differently in a worker than in the main process.
+        cost = float(np.einsum("ij,ij", demand[block], costs))
+        return cost, 0.0 if sigma is None else norm(np.multiply(costs, sigma[block], out=costs), q)
 
-    costs, risks = np.concatenate(on_threads(sums, row_ranges(len(hub)))).T
+    def of_rows(rows: slice) -> list[tuple[float, float]]:
+        return [of_block(slice(first, min(first + size, rows.stop))) for first in range(rows.start, rows.stop, size)]
+
+    if size >= len(hub):
+        return of_block(slice(None))
+    costs, risks = np.concatenate(on_threads(of_rows, row_ranges(len(hub)))).T
     return float(costs.sum()), norm(risks, q)

@@ -27,7 +27,7 @@ class SetStructure:
 
     @cached_property
     def norm(self) -> float | None:
-        return pooling_norm(self.uncertainty or CERTAIN)
+        return pooling_norm(self.uncertainty) if self.uncertainty else CERTAIN.pooling_norm
 
     @cached_property
     def loadings(self) -> sparse.csr_array:
@@ -41,7 +41,7 @@ class SetStructure:
     def is_uncertain(self) -> bool:
         if self._ball_sigma is not None:
             return bool(self._ball_sigma.any())
-        return self.loadings.nnz > 0
+        return self.uncertainty is not None and self.loadings.nnz > 0
 
     @cached_property
     def lane_sigma(self) -> np.ndarray | None:

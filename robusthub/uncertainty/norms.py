@@ -36,6 +36,8 @@ def steepest(vector: np.ndarray, q: float) -> np.ndarray:
     """The z of p-norm at most 1 with ``z . vector = ||vector||_q``, where 1/p + 1/q = 1."""
     if not vector.any():
         return np.zeros_like(vector)
+    if q == 2:  # The common case needs no temporary.
+        return vector / norm(vector, 2)
     sizes = np.abs(vector)
     if q == math.inf:
         return np.sign(vector) * (np.arange(len(vector)) == sizes.argmax())

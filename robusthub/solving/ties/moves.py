@@ -22,8 +22,9 @@ def drift(problem: Problem, chosen: np.ndarray, target: np.ndarray, run: Run) ->
         return chosen
     nominal, protection = problem.cost_parts(chosen)
     cost = nominal + protection
-    for each in problem.at_forecast(), problem:
-        nodes = nodes[least_changes(each, chosen)[nodes, target[nodes]] <= TIE * cost]
+    nodes = nodes[least_changes(problem, chosen)[nodes, target[nodes]] <= TIE * cost]
+    if len(nodes):
+        nodes = nodes[least_changes(problem.at_forecast(), chosen)[nodes, target[nodes]] <= TIE * cost]
     for trial in feasible_trials(problem, chosen, np.column_stack([nodes, target[nodes]]), run):
         parts = problem.cost_parts(trial)
         if parts[0] <= nominal * (1 + TIE) and sum(parts) <= cost * (1 + TIE):
