@@ -15,7 +15,7 @@ from .rows import Rows, excess, rows_of_planes
 from .shifts import Column, Shifts
 
 # The bound is good enough when more work could close only this share of what it lacks.
-CLOSE_ENOUGH = 0.3
+CLOSE_ENOUGH = 0.1
 # A shift or a plane is learnt only if it would close this share of what the bound lacks.
 LEARNING_SHARE = 0.03
 # The penalty on a broken row starts near the mean cost of a unit of its weight, and may grow to this many times that.

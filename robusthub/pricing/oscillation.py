@@ -136,11 +136,13 @@ def _best_swap(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: fl
     demand, transfer, costs, chosen = nodes
     m, k = costs.shape
     step, work = Step(NOBODY, 0, NOBODY), m * m // 2
+    present = np.empty(m)
     for a in range(m):
         s = chosen[a]
+        present[a] = costs[a, s]
         for b in range(a):
             t = chosen[b]
-            extra = costs[a, t] - costs[a, s] + costs[b, s] - costs[b, t]
+            extra = costs[a, t] - present[a] + costs[b, s] - present[b]
             if s == t or total_fine - extra <= gain:
                 continue
             extra += (demand[a, b] + demand[b, a]) * (transfer[s, t] + transfer[t, s])

@@ -93,7 +93,7 @@ class Repair:
         limits = FinedLimits(*_entries_by_choice(rows, movable, alive.shape), over, fines, paid)
 
         best, progress = np.empty(len(movable), dtype=np.intp), Progress()
-        most_optima = 30 + 5 * len(movable)
+        most_optima = 30 + 2 * len(movable)
         for left in range(steps, 0, -10 * SLICE):
             progress = oscillate(nodes, limits, cones, best, progress, min(left, 10 * SLICE), most_optima)
             if self._run.stopped or progress.optima == most_optima:
