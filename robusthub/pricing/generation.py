@@ -16,6 +16,8 @@ from .shifts import Column, Shifts
 
 # The bound is good enough when more work could close only this share of what it lacks.
 CLOSE_ENOUGH = 0.1
+# Planes close in on a further term slowly, so it pays to branch sooner.
+CLOSE_ENOUGH_WITH_TERMS = 0.3
 # A shift or a plane is learnt only if it would close this share of what the bound lacks.
 LEARNING_SHARE = 0.03
 # The penalty on a broken row starts near the mean cost of a unit of its weight, and may grow to this many times that.
@@ -97,7 +99,8 @@ class Generation:
         if max(self.bound, 0.0) >= self._goal.cutoff:
             return True
         lacking = self._goal.cutoff - self.bound
-        return self.best is not None and self._mix_cost - self.bound <= CLOSE_ENOUGH * lacking
+        share = CLOSE_ENOUGH_WITH_TERMS if self._goal.problem.terms else CLOSE_ENOUGH
+        return self.best is not None and self._mix_cost - self.bound <= share * lacking
 
     def _round(self, raise_bound: Callable[[float], None]) -> bool:
         """Solve the master, learn from its mix, and price. Returns whether another round could do better."""

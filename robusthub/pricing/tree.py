@@ -144,6 +144,8 @@ class Tree:
         chosen, rows = generation.fractional.argmax(axis=1), generation.rows
         if len(rows.limit) or self._goal.problem.terms:
             steps = REPAIR_STEPS * (1 if self.branches else 5)
+            if self._goal.problem.terms:  # Each step then takes several roots, and any allocation is feasible.
+                steps //= 10
             repair = Repair(self._goal, self._given_rows, self._run)
             repair.offer(priced.tangent, rows, priced.row_prices, generation.alive, chosen, steps)
             self._run.spend(steps)
