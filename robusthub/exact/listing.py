@@ -201,7 +201,7 @@ def _descend(
         bound = total
         for r in range(spare.shape[1]):
             bound += packing.prices[r] * max(spare[below, r] - packing.reach[below, r], 0.0)
-            bound += _fine(packing, r, -spare[below, r])
+            bound += _fine(packing.fines[r], -spare[below, r])
         steps -= 10 + 2 * spare.shape[1]
 
         node, later, before = below, 0.0, bound
@@ -212,7 +212,7 @@ def _descend(
                 if before + cost < room:
                     for e in range(packing.start[c], packing.start[c + 1]):
                         r = packing.row[e]
-                        fined += _fine(packing, r, packing.weight[e] - max(spare[below, r], 0.0))
+                        fined += _fine(packing.fines[r], packing.weight[e] - max(spare[below, r], 0.0))
                 costs[below, c] = cost if before + fined < room else HUGE
                 least = min(least, fined)
             steps -= 3 * (start[node + 1] - start[node])
@@ -227,10 +227,10 @@ def _descend(
 
 
 @finite_kernel
-def _fine(packing: Packing, row: int, over: float) -> float:
+def _fine(rate: float, over: float) -> float:
     if over <= 0:
         return 0.0
-    return HUGE if packing.fines[row] == HUGE else packing.fines[row] * over
+    return HUGE if rate == HUGE else rate * over
 
 
 def _exercise() -> None:

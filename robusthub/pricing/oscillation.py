@@ -116,7 +116,7 @@ def _change_fines(limits: FinedLimits, optima: int, is_feasible: bool) -> None:
 @kernel
 def _best_move(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: float, gain: float) -> Step:
     costs, (m, k) = nodes.costs, nodes.costs.shape
-    step = Step(NOBODY, 0, NOBODY)
+    step, has_cones = Step(NOBODY, 0, NOBODY), len(cones.linear) > 0
     for a in range(m):
         s = nodes.chosen[a]
         for t in range(k):
@@ -124,7 +124,8 @@ def _best_move(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: fl
             if t != s and total_fine - extra > gain:
                 extra += _move_in_rows(limits, a * k + s, a * k + t)
                 _move_in_rows(limits, a * k + t, a * k + s)
-                extra += _exchange_in_cones(limits, cones, s, t, a, NOBODY)
+                if has_cones:
+                    extra += _exchange_in_cones(limits, cones, s, t, a, NOBODY)
                 if -extra > gain:
                     gain, step = -extra, Step(a, t, NOBODY)
     return step
@@ -136,20 +137,20 @@ def _best_swap(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: fl
     demand, transfer, costs, chosen = nodes
     m, k = costs.shape
     step, work = Step(NOBODY, 0, NOBODY), m * m // 2
-    present = np.empty(m)
+    has_cones = len(cones.linear) > 0
     for a in range(m):
         s = chosen[a]
-        present[a] = costs[a, s]
         for b in range(a):
             t = chosen[b]
-            extra = costs[a, t] - present[a] + costs[b, s] - present[b]
+            extra = costs[a, t] - costs[a, s] + costs[b, s] - costs[b, t]
             if s == t or total_fine - extra <= gain:
                 continue
             extra += (demand[a, b] + demand[b, a]) * (transfer[s, t] + transfer[t, s])
             extra += _move_in_rows(limits, a * k + s, a * k + t) + _move_in_rows(limits, b * k + t, b * k + s)
             _move_in_rows(limits, b * k + s, b * k + t)
             _move_in_rows(limits, a * k + t, a * k + s)
-            extra += _exchange_in_cones(limits, cones, s, t, a, b)
+            if has_cones:
+                extra += _exchange_in_cones(limits, cones, s, t, a, b)
             work += 20
             if -extra > gain:
                 gain, step = -extra, Step(a, t, b)
@@ -173,10 +174,9 @@ def _move_in_rows(limits: FinedLimits, old: int, new: int) -> float:
 def _exchange_in_cones(limits: FinedLimits, cones: Cones, s: int, t: int, a: int, b: int) -> float:
     """The change in the cones' fines if node a went from hub s to t, and node b the other way."""
     change, first_cone = 0.0, len(limits.over) - len(cones.linear)
-    if len(cones.linear):
-        for hub, joins, leaves in (s, b, a), (t, a, b):
-            before, after = limits.over[first_cone + hub], overload(cones, hub, joins, leaves)
-            change += limits.fines[first_cone + hub] * (max(after, 0.0) - max(before, 0.0))
+    for hub, joins, leaves in (s, b, a), (t, a, b):
+        before, after = limits.over[first_cone + hub], overload(cones, hub, joins, leaves)
+        change += limits.fines[first_cone + hub] * (max(after, 0.0) - max(before, 0.0))
     return change
 
 
