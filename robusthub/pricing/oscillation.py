@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..support.compiling import kernel
+from ..support.compiling import inlined_kernel, kernel
 from .cones import Cones, add_node, overload
 
 # A plain -1 would make Numba compile each kernel that takes it a second time.
@@ -157,7 +157,7 @@ def _best_swap(nodes: Movable, limits: FinedLimits, cones: Cones, total_fine: fl
     return step, work
 
 
-@kernel
+@inlined_kernel
 def _move_in_rows(limits: FinedLimits, old: int, new: int) -> float:
     """Take one choice out of the rows, and put another in. Returns the change in the fines."""
     start, row, weight, over, fines, _ = limits

@@ -29,6 +29,11 @@ def kernel(function: F, **options: Any) -> F:
     return cast(F, compiled)
 
 
+def inlined_kernel(function: F) -> F:
+    """A kernel that is compiled into its callers. As a call in an innermost loop, it can cost most of their time."""
+    return kernel(function, inline="always")
+
+
 def finite_kernel(function: F) -> F:
     """A kernel that meets only finite numbers, which lets its minima be vectorised."""
     return kernel(function, fastmath={"nnan", "ninf", "nsz"})
