@@ -105,14 +105,14 @@ class Shifts:
         usage = np.zeros(transport.forecast.size)
         for at in np.flatnonzero(shares):
             usage += shares[at] * transport.usage(columns[at].chosen)
-        exposure = transport.exposure(usage)
+        exposure = transport.bound_set.exposure(usage)
         shift = transport.uncertainty.worst_shift(exposure)
         protection = float(np.einsum("m,m", shift, exposure))
         if protection <= self.protection(np.einsum("dl,l->d", self.changes, usage)) + tolerance:
             return protection, False
         if self.radius is not None:
             shift = self._orthonormal(shift)
-        self.changes = np.vstack([self.changes, transport.change(shift)])
+        self.changes = np.vstack([self.changes, transport.bound_set.change(shift)])
         return protection, True
 
     def remember(self, column: Column) -> None:

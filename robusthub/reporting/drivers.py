@@ -52,7 +52,7 @@ def drivers_content(transport: Transport, chosen: np.ndarray, scale: float) -> d
 
 def _of_any_set(transport: Transport, chosen: np.ndarray) -> Drivers:
     usage = transport.usage(chosen)
-    growth = transport.change(transport.uncertainty.worst_shift(transport.exposure(usage)))
+    growth = transport.bound_set.worst_change(usage)
     extra, falling = growth * usage, np.flatnonzero(growth < -NOISE * growth.max())
     negative_from = (1 + NOISE) * (transport.forecast[falling] / -growth[falling]).min() if len(falling) else None
     top = _largest(extra)

@@ -72,6 +72,11 @@ class BoundSet:
         return self._structure.lane_sigma
 
     @property
+    def n_loadings(self) -> int:
+        """About how many numbers an `exposure` is made from."""
+        return self.loadings.nnz if self.lane_sigma is None else self.lane_sigma.size
+
+    @property
     def is_monotone(self) -> bool:
         """True if it is certain that the worst case never falls when a route cost rises."""
         uncertainty = self.uncertainty.with_budget(checks.LARGEST) if self._is_unbounded else self.uncertainty
@@ -100,6 +105,26 @@ class BoundSet:
         changed = copy.copy(self)
         changed._is_unbounded = True
         return changed
+
+    def exposure(self, usage: np.ndarray) -> np.ndarray:
+        """The loadings times some usage. For a ball it has an entry for every lane, and needs no loadings."""
+        return self.loadings @ usage if self.lane_sigma is None else self.lane_sigma.ravel() * usage
+
+    def change(self, shift: np.ndarray) -> np.ndarray:
+        """How a shift, with the entries of the `exposure`, moves the forecast."""
+        return shift @ self.loadings if self.lane_sigma is None else self.lane_sigma.ravel() * shift
+
+    def worst_change(self, usage: np.ndarray) -> np.ndarray:
+        """The change in the forecast that costs most at some usage."""
+        return self.change(self.uncertainty.worst_shift(self.exposure(usage)))
+
+    def moved_lanes(self) -> np.ndarray:
+        """(n, n) mask of the lanes whose demand the set can change."""
+        if self.is_uncertain and self.lane_sigma is not None:
+            return self.lane_sigma > 0
+        moved = np.zeros(self._structure.network.demand.shape, dtype=bool)
+        moved.ravel()[self.loadings.indices] = True
+        return moved
 
     def loads(self, counts: str) -> Loads:
         """The hubs' loads, for one way of counting. They serve at every budget."""

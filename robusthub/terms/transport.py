@@ -37,8 +37,8 @@ class Transport:
 
     @property
     def n_loadings(self) -> int:
-        """About how many numbers an `exposure` is made from."""
-        return 0 if self.is_nominal else self.loadings.nnz if self.bound_set.lane_sigma is None else self.forecast.size
+        """About how many numbers a worst case is made from."""
+        return 0 if self.is_nominal else self.bound_set.n_loadings
 
     @property
     def is_nominal(self) -> bool:
@@ -104,17 +104,7 @@ class Transport:
         """The point of the set that costs most at some usage."""
         if self.is_nominal:
             return self.forecast
-        return self.forecast + self.change(self.uncertainty.worst_shift(self.exposure(usage)))
-
-    def exposure(self, usage: np.ndarray) -> np.ndarray:
-        """The loadings times some usage. For a ball it has an entry for every lane."""
-        sigma = self.bound_set.lane_sigma
-        return self.loadings @ usage if sigma is None else sigma.ravel() * usage
-
-    def change(self, shift: np.ndarray) -> np.ndarray:
-        """How a shift, with the entries of the `exposure`, moves the forecast."""
-        sigma = self.bound_set.lane_sigma
-        return shift @ self.loadings if sigma is None else sigma.ravel() * shift
+        return self.forecast + self.bound_set.worst_change(usage)
 
     def tangent_at(self, point: np.ndarray) -> Tangent:
         """The cost at one point of the set."""
@@ -124,11 +114,7 @@ class Transport:
 
     def active_lanes(self) -> np.ndarray:
         """(n, n) mask of the lanes that have demand or uncertainty."""
-        active = self.network.demand > 0
-        if self.bound_set.is_uncertain and self.bound_set.lane_sigma is not None:
-            return active | (self.bound_set.lane_sigma > 0)
-        active.ravel()[self.loadings.indices] = True
-        return active
+        return (self.network.demand > 0) | self.bound_set.moved_lanes()
 
     def idle_nodes(self) -> np.ndarray:
         """(n,) mask of the nodes that no such lane touches."""
