@@ -165,8 +165,13 @@ class Problem:
     def cost_parts(self, chosen: np.ndarray) -> tuple[float, float]:
         """The nominal cost, and what the uncertainty adds to it."""
         nominal, protection = self.transport.cost_parts(chosen)
+        at_forecast, added = self.parts_of_terms(chosen)
+        return nominal + at_forecast, protection + added
+
+    def parts_of_terms(self, chosen: np.ndarray) -> tuple[float, float]:
+        """`cost_parts` without the transport."""
         at_forecast = _paid(self._nominal_terms, chosen)
-        return nominal + at_forecast, protection + (self.cost_of_terms(chosen) - at_forecast)
+        return at_forecast, self.cost_of_terms(chosen) - at_forecast
 
     def tangent(self, chosen: np.ndarray) -> Tangent:
         """A cost that the search can minimise. It equals the true one at this allocation, and is nowhere above it."""

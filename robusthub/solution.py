@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from .constraints.hub_limits import HubLimits
+from .constraints.hub_limits import HubLimits, has_prices
 from .constraints.load_table import load_blocks, load_table
 from .network import Network, labelled_allocation
 from .problem import Problem
@@ -122,7 +122,7 @@ class Solution(Value, Result):
         """The members that are one number or word."""
         names = "cost", "nominal_cost", "lower_bound", "optimality_gap", "status", "method", "seconds"
         opening = {"opening_cost": self.opening_cost} if self.opening_cost else {}
-        overflow = {"overflow_cost": self.overflow_cost} if has_prices(self) else {}
+        overflow = {"overflow_cost": self.overflow_cost} if has_prices(self.capacities) else {}
         criterion = {} if self.criterion == "worst" else {"criterion": self.criterion}
         return {name: getattr(self, name) for name in names} | opening | overflow | criterion
 
@@ -134,7 +134,7 @@ class Solution(Value, Result):
         lines = [] if self.uncertainty is None else [f"{COST_NAMES[self.criterion].capitalize()} {amount(self.cost)}"]
         opening = f", of which {amount(self.opening_cost)} opens the hubs" if self.opening_cost else ""
         lines.append(f"Nominal cost {amount(self.nominal_cost)}{opening}")
-        if has_prices(self):
+        if has_prices(self.capacities):
             transport = self.cost - self.opening_cost - self.overflow_cost
             lines.insert(1, f"  Transport {amount(transport)}, overflow {amount(self.overflow_cost)}")
         lines += [f"Lower bound {amount(self.lower_bound)}: {self.proof}, by {self.method} in {self.seconds:.2f} s"]
@@ -162,11 +162,6 @@ class Allocated(Protocol):
     def capacities(self) -> tuple[HubLimits, ...]: ...
     @property
     def criterion(self) -> str: ...
-
-
-def has_prices(solution: Allocated) -> bool:
-    """Whether a hub may pass its limit at a price."""
-    return any(capacity.price is not None for capacity in solution.capacities)
 
 
 def load_tables(solution: Allocated) -> list[pd.DataFrame]:

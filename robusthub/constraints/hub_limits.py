@@ -1,5 +1,6 @@
 """A capacity on one network, as numbers."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -41,8 +42,20 @@ class HubLimits(NamedTuple):
         excesses = (Excess(demands.forecast_alone, self.counts, hub, self.limit[hub]) for hub in self.limited_hubs)
         return {each.hub: kind(each, self.price[each.hub], self.protected).over(demands) for each in excesses}
 
+    def overflow_units(self, demands: BoundSet, criterion: str, chosen: np.ndarray) -> np.ndarray:
+        """(k,) units of overflow that an allocation pays for."""
+        units = np.zeros(len(self.limit))
+        for hub, term in self.overflows(demands, criterion).items():
+            units[hub] = term.units(chosen)
+        return units
+
     def overflow_cost(self, loads: np.ndarray, nodes: int) -> float:
         """What these (k,) loads of so many nodes pay for passing the limits. It is 0 if the limits are hard."""
         if self.price is None:
             return 0.0
         return float(self.price @ np.where(is_overloaded(loads, self.limit, nodes), loads - self.limit, 0.0))
+
+
+def has_prices(capacities: Iterable[HubLimits]) -> bool:
+    """Whether a hub may pass its limit at a price."""
+    return any(capacity.price is not None for capacity in capacities)

@@ -123,9 +123,7 @@ def load_table(
         table = table.assign(capacity=capacity.limit, worst_use_pct=100 * use)
     if capacity.price is None:
         return table
-    overflow = np.zeros(k)
-    for hub, term in capacity.overflows(demands, criterion).items():
-        overflow[hub] = term.units(chosen)
+    overflow = capacity.overflow_units(demands, criterion, chosen)
     return table.assign(overflow=overflow, overflow_cost=capacity.price * overflow)
 
 

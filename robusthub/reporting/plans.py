@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..constraints.hub_limits import HubLimits
+from ..constraints.hub_limits import HubLimits, has_prices
 from ..location.problem import FixedHubs
 from ..network import unbarred
 from ..problem import Problem, pose
@@ -93,20 +93,19 @@ def _for_any_allocation(problem: Posed) -> Posed:
 
 
 def _parts(fixed: FixedHubs) -> dict[str, np.ndarray]:
-    problem = fixed.problem
-    transport = np.array(problem.transport.cost_parts(fixed.chosen))
-    has_prices = any(capacity.price is not None for capacity in problem.capacities)
-    if not (problem.terms or has_prices):
-        return {"transport": transport}
-    terms = np.array(problem.cost_parts(fixed.chosen)) - transport
-    return {"transport": transport, "overflow" if has_prices else "other terms": terms}
+    problem, chosen = fixed.problem, fixed.chosen
+    parts = {"transport": np.array(problem.transport.cost_parts(chosen))}
+    if has_prices(problem.capacities):
+        parts["overflow"] = np.array(problem.parts_of_terms(chosen))
+    elif problem.terms:
+        parts["other terms"] = np.array(problem.parts_of_terms(chosen))
+    return parts
 
 
 def _loads(problem: Problem, capacity: HubLimits, chosen: np.ndarray) -> np.ndarray:
     """(k, 3) each hub's load at the forecast, what the set adds to it, and the overflow that is paid for."""
-    loads, overflow = problem.demands.loads(capacity.counts), np.zeros(len(capacity.limit))
-    for hub, term in capacity.overflows(problem.demands, problem.criterion).items():
-        overflow[hub] = term.units(chosen)
+    loads = problem.demands.loads(capacity.counts)
+    overflow = capacity.overflow_units(problem.demands, problem.criterion, chosen)
     return np.c_[loads.nominal(chosen), loads.protection(chosen, problem.uncertainty), overflow]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...constraints import Constraints
-from ...constraints.hub_limits import HubLimits
+from ...constraints.hub_limits import HubLimits, has_prices
 from ...errors import InputError
 from ...history import history_on
 from ...network import Network, as_network, hub_positions
@@ -17,7 +17,7 @@ from ...solution import Solution
 from ...support.display import Block, Result, amount, count
 from ...support.labels import printable, quote
 from ...support.tolerances import TIE
-from .realised import has_price, realised
+from .realised import realised
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -149,7 +149,7 @@ def backtest(
         costs.append(came.cost + (plan.opening_cost if solved else 0))
         overflow_costs.append(came.overflow_cost)
         promised.append(plan.cost if solved else problem.cost(chosen))
-        is_priced |= has_price(problem.capacities)
+        is_priced |= has_prices(problem.capacities)
     names = pd.Index(list(plans), tupleize_cols=False)
     periods = pd.Index(history.periods, name="period", tupleize_cols=False)
     return Backtest(

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...constraints.hub_limits import has_prices
 from ...history import History
 from ...problem import Problem
 from ...solution import STATUSES, worst_status
 from ...support.tolerances import is_overloaded
 from .out_of_sample import NAMES, OutOfSampleTest, by_name
-from .realised import has_price, realised
+from .realised import realised
 
 
 class Decision(NamedTuple):
@@ -55,7 +56,7 @@ class Ledger:
                 outcome = key | {"cost": came.cost[row], "promise": promise, "status": status}
                 if capacities:
                     outcome["overloaded"] = overloaded[row]
-                if has_price(capacities):
+                if has_prices(capacities):
                     outcome["overflow_cost"] = came.overflow_cost[row]
                 self._outcomes.append(outcome)
 

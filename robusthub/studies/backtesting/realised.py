@@ -28,8 +28,3 @@ def realised(network: Network, chosen: np.ndarray, capacities: Sequence[HubLimit
         overflow_cost += [capacity.overflow_cost(each, len(chosen)) for each in loads[-1]]
     transport = periods.matrix @ route_costs(network, chosen).ravel()
     return Realised(transport + overflow_cost, overflow_cost, loads)
-
-
-def has_price(capacities: Sequence[HubLimits]) -> bool:
-    """Whether any overflow is paid for."""
-    return any(capacity.price is not None for capacity in capacities)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...constraints import Constraints
-from ...constraints.hub_limits import HubLimits
+from ...constraints.hub_limits import HubLimits, has_prices
 from ...constraints.load_table import load_table, overloads
 from ...errors import InfeasibleError, SolveError
 from ...history import History, history_on
 from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
 from ...problem import pose
-from ...solution import Solution, has_prices
+from ...solution import Solution
 from ...support.display import count
 from ...support.labels import label_key, names
 from ...support.tolerances import TIE
@@ -92,7 +92,9 @@ class Case(Value):
         """What its hubs would have paid for overflow in each period of its history."""
         assert self.history is not None
         stack = self.history.stack
-        return np.array([self._overflow_cost(stack[at]) if has_prices(self) else 0.0 for at in range(len(stack))])
+        if not has_prices(self.capacities):
+            return np.zeros(len(stack))
+        return np.array([self._overflow_cost(stack[at]) for at in range(len(stack))])
 
     def period_costs(self) -> pd.Series:
         """What it would have cost in each period of its history."""

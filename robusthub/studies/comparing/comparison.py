@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...constraints.hub_limits import has_prices
 from ...constraints.load_table import OVERFLOW_NAMES
 from ...evaluate import worst_case
-from ...solution import Solution, has_prices, load_tables, worst_status
+from ...solution import Solution, load_tables, worst_status
 from ...support.display import Block, Result, count, percent
 from ...support.labels import Labels, names
 from ...support.tolerances import TIE, is_overloaded
@@ -162,7 +163,7 @@ class Comparison(Value, Result):
                 "allocation": ["nominal", "robust"],
                 "nominal cost": [nominal.cost, robust.nominal_cost],
                 "mean cost" if is_mean else "worst case": worst,
-                **({"transport": transport, "overflow": overflow} if has_prices(robust) else {}),
+                **({"transport": transport, "overflow": overflow} if has_prices(robust.capacities) else {}),
                 "proof": [nominal.proof, robust.proof],
             }
         )
@@ -182,7 +183,7 @@ class Comparison(Value, Result):
             costs,
             gaps,
             *([self._hub_sentences()] if self.has_free_hubs else []),
-            *(self._overflow_blocks() if has_prices(robust) else []),
+            *(self._overflow_blocks() if has_prices(robust.capacities) else []),
             *self._overload_blocks(),
             *self._robust_overload_blocks(),
             *change,
