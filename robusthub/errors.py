@@ -55,3 +55,8 @@ class Notice(UserWarning):
     >>> with warnings.catch_warnings(action="error", category=rh.Notice):
     ...     network, ball = rh.datasets.example()
     """
+
+
+def status_after(error: Exception) -> str:
+    """The status, in a table, of a solve that ended in this error."""
+    return "infeasible" if isinstance(error, InfeasibleError) else "failed"

@@ -146,7 +146,7 @@ class Location:
 
     def _solution(self) -> Solution:
         """The best solution, with the bound and the status of the whole problem."""
-        best, stopped = self.best.solution, self.run.stopped.replace("steps", "")
+        best, stopped = self.best.solution, self.run.cut_short
         if best is None:
             if self.tree.bound == math.inf:
                 raise no_choice(self.best.request, has_set=self.best.problem.is_uncertain)
@@ -157,7 +157,8 @@ class Location:
                 "Give a longer time_limit, or loosen the limits."
             )
         whole = replace(best, lower_bound=self.bound, seconds=time.perf_counter() - self._started)
-        whole = judged(whole, TOLERANCE, stopped or best.status.replace("optimal", "feasible"))
+        unproven = "feasible" if best.status == "optimal" else best.status
+        whole = judged(whole, TOLERANCE, stopped or unproven)
         if whole.status == "optimal":
             return replace(whole, note=best.note if best.status == "optimal" else "")
         allocation = "proven best for these hubs, but" if best.status == "optimal" else "not proven, and"

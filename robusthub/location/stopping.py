@@ -9,5 +9,5 @@ class OutOfTime(Exception):
 
 def check_time(run: Run) -> None:
     """Raise OutOfTime if it is time to stop. Call it between steps that each visit every pair of nodes."""
-    if run.stopped in ("time_limit", "interrupted"):
+    if run.cut_short:
         raise OutOfTime

@@ -113,7 +113,7 @@ class Solver:
     def _checked(self, best: Incumbent, method: str, stop: Stop, run: Run) -> Solution:
         """The incumbent as a solution: costed afresh, and with the status that its gap earns."""
         problem, out_of_steps = best.problem, run.stopped == "steps"
-        stopped = ("" if out_of_steps else run.stopped) or ("time_limit" if stop.out_of_time else "")
+        stopped = run.cut_short or ("time_limit" if stop.out_of_time else "")
         if best.chosen is None or (stopped and best.gap > 0):  # These answers take no search.
             try:
                 with ending_with(run):

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..conic.settings import Conic
 from ..constraints import Constraints
-from ..errors import InfeasibleError, SolveError
+from ..errors import SolveError, status_after
 from ..improve.moves import least_changes
-from ..network import Network, as_network
+from ..network import Network, as_network, restricted
 from ..problem import Problem, pose
 from ..solution import Solution, worst_status
 from ..solving.settings import Settings
@@ -69,7 +69,7 @@ def _alternative(
     try:
         found = solver.solve(run, offers=[moved], bound=best.lower_bound)
     except SolveError as error:
-        return Alternative(status="infeasible" if isinstance(error, InfeasibleError) else "failed")
+        return Alternative(status=status_after(error))
     extra_pct = excess_pct(found.cost, best.cost)
     status = worst_status([found.status, best.status])
     extra_cost = found.cost - best.cost if extra_pct else 0.0
@@ -81,8 +81,7 @@ def _barring(problem: Problem, node: int, hub: int) -> Problem:
     allowed = problem.network.allowed.copy()
     allowed[node, hub] = False
     transport = copy.copy(problem.transport)
-    transport.network = copy.copy(problem.network)
-    transport.network._set(allowed=allowed)
+    transport.network = restricted(problem.network, allowed)
     return replace(problem, transport=transport)
 
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InfeasibleError, SolveError
+from ..errors import SolveError, status_after
 from ..location import locate
 from ..region import Region
 from ..solution import COST_NAMES, Solution
 from ..support.display import Block, Result, count
-from ..support.labels import printable
 from ..support.run import Run
 from .cases.case import GIVEN, Case, NoAnswer, failed_case, savings, solved_case
 from .cases.legs import with_whole_vehicles
 from .cases.table import CaseTable
+from .comparing.columns import hubs_text
 
 
 def chosen_by(solution: Solution) -> str:
@@ -80,13 +80,12 @@ class HubCounts(Result):
                     {"n_hubs": n_hubs} | self._opening_column | each.scalars() | hubs | self._from_cases(n_hubs)
                 )
             else:
-                status = "infeasible" if isinstance(each, InfeasibleError) else "failed"
-                entries.append({"n_hubs": n_hubs, "status": status, "hubs": [], "note": str(each)})
+                entries.append({"n_hubs": n_hubs, "status": status_after(each), "hubs": [], "note": str(each)})
         return entries
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each number of hubs."""
-        rows = [entry | {"hubs": ", ".join(map(printable, entry["hubs"]))} for entry in self.content()]
+        rows = [entry | {"hubs": hubs_text(entry["hubs"])} for entry in self.content()]
         columns = ["n_hubs", *(self.solutions[0].scalars() | self._opening_column), "hubs"]
         columns += self._from_cases(len(self.solutions[0].network.hubs))
         table = with_whole_vehicles(pd.DataFrame(rows, columns=columns))
@@ -111,11 +110,9 @@ class HubCounts(Result):
             words.append(f"The hubs are {chosen_by(self.solutions[0])}, which is the column cost.")
         if len(self.outcomes) < self.asked:
             words.append(f"Partial: {len(self.outcomes)} of {self.asked} counts were reached.")
-        released, further = (
-            table.loc[:, :"hubs"].drop(columns=hidden, errors="ignore"),
-            table.loc[:, "hubs":].iloc[:, 1:],
-        )
-        blocks: list[Block] = [released, "\n".join(words + self.reasons)]
+        solved = table.loc[:, :"hubs"].drop(columns=hidden, errors="ignore")
+        further = table.loc[:, "hubs":].iloc[:, 1:]
+        blocks: list[Block] = [solved, "\n".join(words + self.reasons)]
         if self.cases and len(further.columns):
             blocks.append(table[["n_hubs", *further]].drop(columns="today_cost", errors="ignore"))
             against_today = self.cases.against_today() if self._today else []

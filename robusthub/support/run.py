@@ -58,12 +58,17 @@ class Run:
         return max(self.deadline - time.perf_counter(), 0.0)
 
     @property
-    def stopped(self) -> str:
-        """Why work must end now: "interrupted", "time_limit" or "steps". Otherwise an empty string."""
+    def cut_short(self) -> str:
+        """The status of work that the user has ended: "interrupted" or "time_limit". Otherwise an empty string."""
         if self.interrupt.is_set():
             return "interrupted"
-        if time.perf_counter() >= self.deadline:
-            return "time_limit"
+        return "time_limit" if time.perf_counter() >= self.deadline else ""
+
+    @property
+    def stopped(self) -> str:
+        """Why work must end now: as in `cut_short`, or "steps". Otherwise an empty string."""
+        if reason := self.cut_short:
+            return reason
         for allowance in self._allowances:
             if allowance.spent > allowance.most:
                 return "steps"

@@ -32,7 +32,7 @@ def check_set(uncertainty: UncertaintySet, network: Network) -> None:
     uncertainty
         The set.
     network
-        A network that it fits. About ten nodes are enough, since a conic program is solved for each trial.
+        A network that it fits. About ten nodes are enough, since a conic program is solved for each comparison.
 
     Returns
     -------
@@ -66,11 +66,11 @@ def check_set(uncertainty: UncertaintySet, network: Network) -> None:
     own = uncertainty.budget or min(1.0, uncertainty.max_budget)
     budgets = sorted({min(multiple * own, uncertainty.max_budget, checks.LARGEST) for multiple in MULTIPLES})
     for budget in budgets:
-        trial = Trial(uncertainty.with_budget(budget), exposures)
-        trial.check_worst_shift()
-        trial.check_counterpart()
-        trial.check_admit(rng)
-        trial.check_shortcuts(network, loadings, usages)
+        at_budget = SetAtBudget(uncertainty.with_budget(budget), exposures)
+        at_budget.check_worst_shift()
+        at_budget.check_counterpart()
+        at_budget.check_admit(rng)
+        at_budget.check_shortcuts(network, loadings, usages)
     if uncertainty.linear_in_budget:
         for budget in *budgets, math.inf:
             require_linear(uncertainty, loadings, budget)
@@ -127,7 +127,7 @@ def _check_growth(uncertainty: UncertaintySet, exposure: np.ndarray, budgets: li
         _blame(uncertainty, "concave_in_budget", found, "Set it to False.")
 
 
-class Trial:
+class SetAtBudget:
     """A set at one budget, with some exposures and their worst shifts. Where two methods differ, a third decides."""
 
     def __init__(self, uncertainty: UncertaintySet, exposures: list[np.ndarray]) -> None:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...constraints import Constraints
 from ...constraints.hub_limits import HubLimits, has_prices
 from ...constraints.load_table import load_table, overloads
-from ...errors import InfeasibleError, SolveError
+from ...errors import SolveError, status_after
 from ...history import History, history_on
 from ...network import Network, hub_positions, labelled_allocation, route_costs, unbarred
 from ...problem import pose
@@ -132,7 +132,7 @@ def compared_cases(comparison: Comparison) -> tuple[Case, Case]:
 
 def failed_case(name: str, error: SolveError) -> NoAnswer:
     """The case of a solve that raised an error."""
-    return NoAnswer(name, "infeasible" if isinstance(error, InfeasibleError) else "failed", str(error))
+    return NoAnswer(name, status_after(error), str(error))
 
 
 def given_case(
