@@ -51,7 +51,7 @@ class Inspection:
         self.blocks: list[Block] = []
         self.refusal: str | None = None
         self._source, self._dialect = source, dialect
-        with _remarks() as self._remarks:
+        with _gathered_remarks() as self._remarks:
             try:
                 self._read(role)
             except InputError as error:
@@ -73,16 +73,20 @@ class Inspection:
             self._role = role or _role(sheets[0], self._dialect)
         if self._role == "pairs":
             self.blocks += ["It pairs nodes with hubs, as --allocation and --allowed do.", *_as_it_stands(sheets[0])]
-            return None
+            return
         try:
             if self._role == "coordinates":
-                return self._places(sheets[0])
+                self._places(sheets[0])
+                return
             table = self._lanes(sheets, role) if role else self._lanes_of_any_kind(sheets, self._role)
         except InputError:
             with self._in_silence():
                 self.blocks += [*_guessed_columns(sheets[0], self._dialect), *_as_it_stands(sheets[0])]
             raise
-        return self._matrix(table) if isinstance(table, Matrix) else self._long_table(table, role == "history")
+        if isinstance(table, Matrix):
+            self._matrix(table)
+        else:
+            self._long_table(table, needs_periods=role == "history")
 
     @contextlib.contextmanager
     def _in_silence(self) -> Iterator[None]:
@@ -98,9 +102,12 @@ class Inspection:
                 return self._lanes(sheets, role)
             except InputError as error:
                 table = self._lanes(sheets, "demand")
-                self._remarks.append(f"As --history it is refused. {_reason(error)}")
+                self._note_no_history(error)
                 return table
         return self._lanes(sheets, role)
+
+    def _note_no_history(self, error: InputError) -> None:
+        self._remarks.append(f"As --history it is refused. {_reason(error)}")
 
     def _lanes(self, sheets: Sequence[Sheet], role: str) -> LongTable | Matrix:
         dialect = self._dialect if role != "distance" else self._dialect.for_other_tables()
@@ -129,7 +136,7 @@ class Inspection:
             except InputError as error:
                 if needs_periods or self._dialect.period:
                     raise
-                self._remarks.append(f"As --history it is refused. {_reason(error)}")
+                self._note_no_history(error)
 
     def _periods(self, table: LongTable) -> None:
         assert table.times is not None
@@ -183,7 +190,7 @@ class Inspection:
 
 
 @contextlib.contextmanager
-def _remarks() -> Iterator[list[str]]:
+def _gathered_remarks() -> Iterator[list[str]]:
     """Gathers what the readers log and give notice of, and keeps it off the screen."""
     said: list[str] = []
 
@@ -206,7 +213,9 @@ def _reason(error: InputError) -> str:
 
 def _about(sheets: Sequence[Sheet]) -> str:
     lines = [f"{each.name}: {each.format}; {count(len(each), 'row')}, {count(each.width, 'column')}" for each in sheets]
-    return "\n".join(lines[:ROWS] + [f"and {count(len(lines) - ROWS, 'more table')}"] * (len(lines) > ROWS))
+    if len(lines) > ROWS:
+        lines[ROWS:] = [f"and {count(len(lines) - ROWS, 'more table')}"]
+    return "\n".join(lines)
 
 
 def _role(sheet: Sheet, dialect: Dialect) -> str:
@@ -260,7 +269,8 @@ def _columns(rows: Records, meanings: Mapping[int, str], otherwise: str = "not u
     for number, at in list(zip(numbers, first, strict=True))[:40]:
         meant = [meaning for column, meaning in meanings.items() if rows.body.columns[column] == number]
         table.append((str(number), _short(rows.headings[at]), _contents(rows, at), " and ".join(meant) or otherwise))
-    table += [("...", f"and {len(numbers) - len(table):,} more", "", "")] * (len(numbers) > len(table))
+    if len(numbers) > len(table):
+        table.append(("...", f"and {len(numbers) - len(table):,} more", "", ""))
     return _frame(table, ["column", "heading", "holds", "read as"])
 
 

@@ -86,6 +86,11 @@ def month_number(name: object) -> int | None:
     return _MONTH_NUMBERS.get(str(name).lower().rstrip("."))
 
 
+def with_century(year: int) -> int:
+    """A year of two digits as one from 1969 to 2068."""
+    return year + (2000 if year < 69 else 1900)
+
+
 @functools.lru_cache(maxsize=4096)
 def _form_of(text: str) -> re.Match[str] | None:
     """The parts of a text that is a date in one of the forms."""
@@ -101,7 +106,7 @@ def as_day(text: str, day_first: bool | None, epoch: str | None = None) -> dt.da
     if not (match := _form_of(text)):
         return None
     parts = {name: month_number(part) or int(part) for name, part in _fields(match).items()}
-    year = parts["year"] + (0 if len(match["year"]) == 4 else 2000 if parts["year"] < 69 else 1900)
+    year = parts["year"] if len(match["year"]) == 4 else with_century(parts["year"])
     if "early" in parts:
         early, late = parts["early"], parts["late"]
         if day_first is None and early != late and max(early, late) <= 12:

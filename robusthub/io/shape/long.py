@@ -235,15 +235,15 @@ def _require_alike(one: LongShape, other: LongShape, dialect: Dialect) -> None:
         return "amounts" if dialect.amount_column else f"the amounts {quote(shape.rows.headings[shape.value])}"
 
     def dates(shape: LongShape) -> str:
-        since = shape.rows.body.epoch[:4]
-        return f"its dates as {' and '.join(shape.when)}{', counted from 1904' * (since == '1904')}" * bool(shape.when)
+        since = ", counted from 1904" if shape.rows.body.epoch.startswith("1904") else ""
+        return f"its dates as {' and '.join(shape.when)}{since}" if shape.when else ""
 
     def places(shape: LongShape) -> str:
         return " and ".join(shape.places.axes) if shape.places else "no coordinates"
 
     for describe in amounts, dates, places:
         if label_key(describe(one)) != label_key(describe(other)):
-            also = f", or give {option('amount_column')} or {option('count_rows', True)}" * (describe is amounts)
+            also = f", or give {option('amount_column')} or {option('count_rows', True)}" if describe is amounts else ""
             raise InputError(
                 f"{one.rows.body.name} has {describe(one)}, but {other.rows.body.name} has {describe(other)}. "
                 f"Give the files of one log the same columns{also}."

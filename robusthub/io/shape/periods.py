@@ -9,7 +9,7 @@ from ...support.labels import label_key
 from ..options import Dialect, notice, option
 from .amounts import mostly_numeric
 from .columns import Records, is_total, words
-from .dates import SERIAL, are_dates, month_number
+from .dates import SERIAL, are_dates, month_number, with_century
 
 # A date is more telling than a period's name, and that than a year or a time alone.
 _NAMES = ["date datetime timestamp datum fecha", "period day week month quarter scenario t", "year time when"]
@@ -65,11 +65,10 @@ def notice_other_parts(rows: Records, when: When, side_by_side: list[int]) -> No
 
 def are_serials(rows: Records, column: int) -> bool:
     """Whether a column has a spreadsheet's serial numbers under a date's heading."""
-    is_headed = {*_NAMES[0].split(), "day", "week", "month", "period", "time", "when"} & set(
-        words(rows.headings[column])
-    )
+    names = {*_NAMES[0].split(), "day", "week", "month", "period", "time", "when"}
+    is_headed = not names.isdisjoint(words(rows.headings[column]))
     cells = rows.body.sample(column)
-    return bool(is_headed) and 2 * sum(bool(SERIAL.fullmatch(str(cell))) for cell in cells) > len(cells)
+    return is_headed and 2 * sum(bool(SERIAL.fullmatch(str(cell))) for cell in cells) > len(cells)
 
 
 def _found(rows: Records, dialect: Dialect, free: list[int]) -> tuple[When, list[int]]:
@@ -131,7 +130,9 @@ def part_number(cell: object, part: str) -> int | None:
     digits, number = len(match["number"]), int(match["number"])
     if part != "year":
         return number if number in _RANGES[part] else None
-    return number + (2000 if number < 69 else 1900) if digits == 2 else number if number >= 1000 else None
+    if digits == 2:
+        return with_century(number)
+    return number if number >= 1000 else None
 
 
 def _joined(parts: When) -> When:

@@ -112,11 +112,10 @@ def _dates_in(shape: LongShape, dialect: Dialect) -> list[Any]:
     rows, ends = shape.rows, (shape.origin, shape.destination)
     with contextlib.suppress(InputError), warnings.catch_warnings(action="ignore", category=Notice):
         when, _ = period_columns(rows, dialect, ends)
-        if (
-            when
-            and (days := read_times(with_date_order(replace(shape, when=when), dialect), dialect)[0].days) is not None
-        ):
-            return list(days[~np.isnat(days)])
+        if when:
+            times, _ = read_times(with_date_order(replace(shape, when=when), dialect), dialect)
+            if times.days is not None:
+                return list(times.days[~np.isnat(times.days)])
     for at in range(len(rows.headings)):
         if at not in (*ends, shape.value) and are_dates(rows.body.sample(at)):
             return [quote(rows.body.cell(row, at)) for row in (0, -1)]

@@ -61,7 +61,7 @@ def sound_rows(
             causes.append(f"{len(rows):,} with {cause}{share(rows) if skip else ''}")
     bad = f"{np.count_nonzero(is_wanted & ~is_sound):,} of {count(wanted, shape.unit)}"
     if not is_sound.any():
-        raise InputError(first + (f" None of the {count(wanted, shape.unit)} can be used." * int(wanted > 1)))
+        raise InputError(f"{first} None of the {count(wanted, shape.unit)} can be used." if wanted > 1 else first)
     if not skip:
         raise InputError(
             f"{first} In all, {bad} cannot be used: {', '.join(causes)}. "

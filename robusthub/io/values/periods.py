@@ -105,11 +105,16 @@ def _own_spans(dates: pd.DatetimeIndex) -> pd.PeriodIndex:
     return dates.to_period("Q" if is_quarterly else _FREQUENCIES[step])
 
 
+def _days_of(spans: pd.PeriodIndex) -> pd.PeriodIndex:
+    """Every day from the start of the first period to the end of the last."""
+    return pd.period_range(spans[0].asfreq("D", "start"), spans[-1].asfreq("D", "end"))
+
+
 def _holds_excluded_day(spans: pd.PeriodIndex, dates: pd.DatetimeIndex, selection: Selection) -> np.ndarray:
     """Which periods hold a day that is left out. They go whole, since what remains would look like low demand."""
     if not selection.excluded and selection.holidays is None:
         return np.zeros(len(spans), dtype=bool)
-    calendar = pd.period_range(spans[0].asfreq("D", "start"), spans[-1].asfreq("D", "end"))
+    calendar = _days_of(spans)
     owners = calendar.asfreq(spans.freq)
     if selection.holidays is not None and len(calendar) >= 28 * owners.nunique():
         raise InputError(
@@ -163,7 +168,7 @@ def _cut_spans(dates: pd.DatetimeIndex, period: str) -> tuple[bool, bool]:
     own = dates.to_period(_FREQUENCIES[period])
     if len(dates) > 1 and own.is_unique:  # Each is a sum already.
         return False, False
-    calendar = pd.period_range(own[0].asfreq("D", "start"), own[-1].asfreq("D", "end"))
+    calendar = _days_of(own)
     working = calendar[np.isin(calendar.day_of_week, dates.day_of_week)]
     return working[0] < dates[0].to_period("D"), working[-1] > dates[-1].to_period("D")
 
