@@ -53,11 +53,7 @@ class Stack:
         return self.shape[0]
 
     def __getitem__(self, at: int) -> np.ndarray:
-        at = range(len(self))[at]
-        entries = slice(*self.matrix.indptr[at : at + 2])
-        layer = np.zeros(self.matrix.shape[1])
-        layer[self.matrix.indices[entries]] = self.matrix.data[entries]
-        return layer.reshape(self.shape[1:])
+        return dense_row(self.matrix, range(len(self))[at]).reshape(self.shape[1:])
 
     def take(self, layers: slice | np.ndarray) -> "Stack":
         """Some of the layers."""
@@ -114,3 +110,17 @@ def check_size(amounts: int, what: str, remedy: str) -> None:
     """Refuse to store too many amounts, before the memory is taken."""
     if amounts > MAX_AMOUNTS:
         raise InputError(f"{what} would hold {amounts:,} amounts, more than the limit of {MAX_AMOUNTS:,}. {remedy}")
+
+
+def stored_row(matrix: sparse.csr_array, at: int) -> tuple[np.ndarray, np.ndarray]:
+    """The columns and the values that one row stores. SciPy's own indexing takes many times as long."""
+    entries = slice(*matrix.indptr[at : at + 2])
+    return matrix.indices[entries], matrix.data[entries]
+
+
+def dense_row(matrix: sparse.csr_array, at: int) -> np.ndarray:
+    """One row, as a new vector."""
+    columns, values = stored_row(matrix, at)
+    row = np.zeros(matrix.shape[1])
+    row[columns] = values
+    return row

@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...support.files import write_whole
 from ...support.labels import printable
+from ...support.stack import stored_row
 from .standard_form import StandardForm
 
 #: A variable that is fixed at 1 carries the objective's constant, which readers of LP and MPS files treat differently.
@@ -32,9 +33,9 @@ def lp(form: StandardForm) -> Iterator[str]:
     for number, cone in enumerate(form.cones):
         copies = [] if cone.kind in LINEAR else [f"cone({number},{at})" for at in range(len(cone.rows))]
         for at, row in enumerate(cone.rows):
-            entries = slice(*matrix.indptr[row : row + 2])
+            columns, weights = stored_row(matrix, row)
             yield f" {form.row_names[row]}:"
-            yield from terms(matrix.indices[entries], -matrix.data[entries])
+            yield from terms(columns, -weights)
             yield from [f"  + {copies[at]}"] if copies else []
             yield f"  {'<=' if cone.kind == 'nonnegative' else '='} {offset[row]}"
         if copies:

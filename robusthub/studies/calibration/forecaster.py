@@ -12,7 +12,7 @@ from ...history import History, history_on
 from ...support import checks
 from ...support.display import count
 from ...support.labels import positions, quote
-from ...support.stack import Stack
+from ...support.stack import Stack, dense_row
 from .lanes import LanesInUse
 from .seasons import Calendar, calendar_of, dates_of
 from .shares import Shares
@@ -69,13 +69,6 @@ class Forecaster:
         periods = len(self.history)
         for at in range(periods + self.horizon):
             yield Forecast(at - self.horizon + 1, range(at, at + 1), partial(dense_row, amounts, min(at, periods)))
-
-
-def dense_row(amounts: sparse.csr_array, at: int) -> np.ndarray:
-    """One period's amounts, as a new vector."""
-    entries, row = slice(*amounts.indptr[at : at + 2]), np.zeros(amounts.shape[1])
-    row[amounts.indices[entries]] = amounts.data[entries]
-    return row
 
 
 def shortest_history(horizon: int) -> int:

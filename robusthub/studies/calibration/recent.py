@@ -11,7 +11,7 @@ from .forecaster import Forecaster
 from .seasons import Calendar, dates_of
 from .totals import TotalForecast, seasonal_index, total_forecasts
 
-#: So many periods are recent, or four cycles of a season that is no longer than a week of days.
+#: So many periods are recent, or four cycles of a season of at most a week of days.
 RECENT, SHORT_SEASON = 12, 7
 #: A period is unusual if it is this many times as far from its usual total as four periods in five stay, and
 #: differs from it by this factor at least.

@@ -10,10 +10,10 @@ from ...network import Network
 from ...region import Region
 from ...support.display import count
 from ...support.run import Run
-from ...support.stack import check_size
+from ...support.stack import check_size, dense_row, stored_row
 from ...uncertainty import UncertaintySet
 from .budget import Budget, fit_budget, look_back
-from .forecaster import Forecast, Forecaster, dense_row
+from .forecaster import Forecast, Forecaster
 from .lanes import LanesInUse
 from .spread import KEPT, ForecastError, Spread
 
@@ -111,8 +111,8 @@ class Replay:
         amounts, expected = self._forecaster.amounts, demand @ costs
         for period in forecast.periods if deviation > SMALLEST_DEVIATION * expected else ():
             if period < len(self._scores):
-                entries = slice(*amounts.indptr[period : period + 2])
-                cost = amounts.data[entries] @ costs[amounts.indices[entries]]
+                used, came = stored_row(amounts, period)
+                cost = came @ costs[used]
                 self._scores[period].append((cost - expected) / deviation)
 
     def _keep_error(self, period: int, demand: np.ndarray, costs: np.ndarray) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import sparse
 
+from ...support.stack import stored_row
 from .lanes import LanesInUse
 from .smoothing import WEIGHTS, CandidateErrors, ratio
 
@@ -28,8 +29,8 @@ class Shares:
 
     def advance(self) -> None:
         """Learn the next period."""
-        entries = slice(*self._amounts.indptr[self._known : self._known + 2])
-        used, amounts, lanes = self._amounts.indices[entries], self._amounts.data[entries], self._lanes
+        used, amounts = stored_row(self._amounts, self._known)
+        lanes = self._lanes
         by_node = np.hstack([np.bincount(ends[used], amounts, lanes.n) for ends in (lanes.origins, lanes.destinations)])
         self.weight = float(WEIGHTS[self._errors.best_after(by_node, by_node.sum())])
         self._node_sums = (1 - WEIGHTS[:, None]) * self._node_sums + by_node
