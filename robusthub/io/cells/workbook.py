@@ -47,7 +47,8 @@ def from_workbook(content: bytes, form: str, name: str, part: str | None) -> She
     full_name = name if part is None and len(titles) == 1 else f"{name}#{printable(part or title)}"
     sheet = replace(from_columns(full_name, "workbook", columns, (top + 1, left + 1)), epoch=markup.epoch)
     others = [other for other in book.sheet_names if other != title and part is None]
-    sheet = sheet.in_format(f"{form} workbook, sheet {quote(title)}" + f" beside {listing(others)}" * bool(others))
+    beside = f" beside {listing(others)}" if others else ""
+    sheet = sheet.in_format(f"{form} workbook, sheet {quote(title)}{beside}")
     if block is None:
         return sheet
     first_row, last_row = sorted((int(block[3] or 1), int(block[5] or 10**7)))

@@ -133,7 +133,9 @@ def points_in_rows(log: LongTable, dialect: Dialect) -> Points:
     if strays.any():
         _notice_namesakes(log, points, owners, strays)
     form = f"{log.name}, columns {shape.rows.titles(columns)} as {' and '.join(axes)}"
-    return Points(log.labels, points, axes, log.name, [], form + ", by each node's median" * bool(strays.any()))
+    if strays.any():
+        form += ", by each node's median"
+    return Points(log.labels, points, axes, log.name, [], form)
 
 
 def _notice_namesakes(log: LongTable, points: np.ndarray, owners: np.ndarray, strays: np.ndarray) -> None:
