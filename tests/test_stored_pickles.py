@@ -17,7 +17,10 @@ RECORDS = {
 
 
 def load(release, name):
-    return pickle.loads((STORED / release / f"{name}.pickle").read_bytes())
+    content = (STORED / release / f"{name}.pickle").read_bytes()
+    if b"StringDtype" in content and int(pd.__version__.partition(".")[0]) < 3:
+        pytest.skip("it holds text columns of pandas 3, which an older pandas cannot load")
+    return pickle.loads(content)
 
 
 def below_a_ceiling(d, budget):
@@ -60,8 +63,6 @@ def figures(value, network):
 
 @pytest.mark.parametrize(("release", "name"), [(release, name) for release in RECORDS for name in RECORDS[release]])
 def test_a_pickle_of_a_release(release, name):
-    if ("backtest" in name or "side" in name) and int(pd.__version__.partition(".")[0]) < 3:
-        pytest.skip("it holds DataFrames of pandas 3, which an older pandas cannot load")
     value, record = load(release, name), RECORDS[release][name]
     assert str(value) == record["text"]
     assert figures(value, load(release, "network")) == pytest.approx(record["figures"], rel=1e-9, nan_ok=True)

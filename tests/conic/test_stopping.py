@@ -20,7 +20,8 @@ AWKWARD_MACHINE = """
 import os, sys, time
 
 def read(descriptor, size, read=os.read):
-    if descriptor == 0 or "robusthub.conic.relaxation" not in sys.modules:
+    is_the_workers = sys._getframe(1).f_globals["__name__"] == "__main__"  # NumPy 2.0 reads a pipe as it loads.
+    if is_the_workers and (descriptor == 0 or "robusthub.conic.relaxation" not in sys.modules):
         os._exit(3)
     return read(descriptor, size)
 

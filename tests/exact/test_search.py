@@ -140,21 +140,17 @@ def test_too_many_open_choices_give_an_unproven_answer(monkeypatch):
 def test_first_call_says_that_it_compiles_and_needs_no_cache_folder(tmp_path):
     program = "import robusthub as rh; print(rh.solve(rh.datasets.example()[0], method='exact').status)"
 
-    def run(**settings):
+    def run(before="", **settings):
         done = subprocess.run(
-            [sys.executable, "-c", program], env=os.environ | settings, capture_output=True, text=True
+            [sys.executable, "-c", before + program], env=os.environ | settings, capture_output=True, text=True
         )
         assert done.stdout == "optimal\n", done.stderr
         return done.stderr
 
     assert run(NUMBA_CACHE_DIR=str(tmp_path)).count("Compiling") == 1
     assert run(NUMBA_CACHE_DIR=str(tmp_path)) == ""
-    (tmp_path / "file").touch()
-    nowhere = {
-        "NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache"),
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-    }
-    assert "Compiling" in run(**nowhere)
+    no_folder = "from numba.core import caching; caching.CacheImpl._locator_classes.clear(); "
+    assert "Compiling" in run(no_folder, NUMBA_CACHE_DIR=str(tmp_path))
 
 
 @pytest.mark.draws(12)
