@@ -55,6 +55,7 @@ def _seconds_of(call: Callable[..., object], time_limit: float) -> float:
 
 def _measure(name: str) -> tuple[float, float | None]:
     """The seconds under the limit, and those after a Ctrl-C at one second, unless the call had ended by then."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell starts a background job with Ctrl-C ignored.
     _seconds_of(_calls(30, 8, 30)[name], 60)  # Loads the kernels.
     call = _calls(NODES, HUBS, PERIODS)[name]
     limited = _seconds_of(call, TIME_LIMIT)
