@@ -91,7 +91,7 @@ def _solve(
     cost = math.inf
     if has_allocation:
         x = np.reshape(chain.invert(raw, inverse).primal_vars[model.x.id], model.x.shape, order="F")
-        cost = pose(network, uncertainty, **options).cost(x.argmax(axis=1))
+        cost = pose(network, uncertainty and uncertainty.on(network), **options).cost(x.argmax(axis=1))
     pipe.send(Outcome(solver, spent if is_proven else time_limit, is_proven, cost))
 
 
