@@ -13,7 +13,7 @@ from robusthub.support.run import Run
 def stop_at_look(monkeypatch, last, reason):
     """Make every run stop from its ``last`` look at the clock on."""
     looks = itertools.count()
-    monkeypatch.setattr(Run, "stopped", property(lambda run: reason if next(looks) >= last else ""))
+    monkeypatch.setattr(Run, "cut_short", property(lambda run: reason if next(looks) >= last else ""))
 
 
 @pytest.mark.parametrize("reason", ["time_limit", "interrupted"])
