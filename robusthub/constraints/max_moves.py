@@ -30,7 +30,7 @@ class MaxMoves(Value):
     ----------
     allocation
         Today's: a Series or mapping from node to hub, or the hubs in node order.
-        A node whose hub is barred to it, or is no longer one of the hubs, must leave it. That counts as a move.
+        A node whose hub is barred to it, or is not one of the hubs, must leave it. That counts as a move.
     most
         The largest number of nodes that may have another hub.
 

@@ -46,7 +46,7 @@ def fitted(options: Options, region: Place, history: History, with_budget: bool)
     elif options.budget is not None:
         logger.warning(
             f"Note: --budget {options.budget:g} overrides the fitted budget of {uncertainty.budget:.3f}, so the risk "
-            f"is no longer {100 * calibration.risk:g}%."
+            f"of {100 * calibration.risk:g}% does not apply."
         )
         uncertainty = uncertainty.with_budget(options.budget)
     return calibration.network, uncertainty
